@@ -1,0 +1,1 @@
+"""3-D finite-element analysis of foundation settlement."""

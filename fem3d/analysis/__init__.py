@@ -1,0 +1,1 @@
+"""Construction phases: state, activation, load and time stepping, collapse."""

@@ -1,0 +1,94 @@
+"""What an analysis hands on: its geometry, and the state of the model at one time. Units are kN, m, kPa and day."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+import numpy as np
+
+from fem3d.arrays import Bools, Floats, Ints
+
+Status = Literal["converged", "collapsed", "not_converged"]
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """The nodes and cells of a whole run. Survey coordinates are `points + origin`.
+
+    Elements keep the mesh's order. Soil nodes come first, doubled along interfaces; each structure has its own nodes.
+    """
+
+    origin: Floats
+    points: Floats  # (nodes, 3)
+    tets: Ints  # (elements, 10)
+    layer: Ints  # (elements,)
+    plates: dict[str, Ints]  # (triangles, 6) of each raft and wall; a raft's normals point up
+    beams: dict[str, Ints]  # (segments, 2) of each beam and each group of piles
+
+
+@dataclass(frozen=True)
+class State:
+    """A converged state. Gauss point `g` of an element is the one nearest its corner `g`."""
+
+    time: float  # since the first phase
+    active: Bools  # (elements,)
+    material: Ints  # (elements,) position in the case's materials
+    displacement: Floats  # (nodes, 3) since the start or the last reset; a structure starts with that of the ground
+    increment: Floats  # (nodes, 3) of the last step: the mechanism, after a collapse
+    stress: Floats  # (elements, 4, 6) effective, at Gauss points; total in undrained C and non-porous materials
+    yielding: Ints  # (elements, 4) the codes of `soils.base`
+    steady: Floats  # (elements, 4) at corners; interpolate, then take the positive part: the steady pore pressure
+    excess: Floats  # (elements, 4) excess pore pressure at corners
+    reaction: Floats  # (3,) of the supports on the model, less its value after the initial phase
+    applied: Floats  # (3,) weight, loads, water and prescribed displacements, likewise: it balances the reaction
+    # Of each active plate, (triangles, 3, 8) at corners: N11, N22, N12, M11, M22, M12, Q1, Q2 per metre. On a raft the
+    # axes are x and y, and a sagging moment is positive; on a wall axis 1 is horizontal and axis 2 points up.
+    plate_forces: dict[str, Floats]
+    contact: dict[str, Floats]  # of each active raft, (triangles, 6): net upward pressure of soil and water at nodes
+    beam_forces: dict[str, Floats]  # of each active beam, (segments, 2, 6) at ends: N, Q2, Q3, T, M2, M3
+    placed: dict[str, Floats]  # of each active structure, (its sorted nodes, 3): `displacement` when it was activated
+    pushes: dict[str, Floats]  # of each active prescribed displacement, (3,): the force it exerts on the model
+    internal: dict[str, np.ndarray]  # whatever else the next phase needs; stored and handed back as it is
+
+
+@dataclass(frozen=True)
+class Step:
+    """One converged step. The arrays are only valid during the call that reports it."""
+
+    time: float
+    load_fraction: float  # of the phase's changes
+    progress: float  # estimated share of the phase's work that is done
+    iterations: int
+    error: float  # relative out-of-balance force
+    safety_factor: float | None
+    active: Bools
+    displacement: Floats
+    excess: Floats
+    checkpoint: Callable[[], dict[str, np.ndarray]]  # arrays from which `run_phase` can take the phase up again
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a phase ended, with its last converged state."""
+
+    status: Status
+    state: State
+    load_fraction: float = 1.0
+    unknowns: int = 0
+    steps: int = 0
+    iterations: int = 0
+    safety_factor: float | None = None
+    degree_of_dissipation: float | None = None  # fall of the largest excess pore pressure from its peak in the phase
+    mechanism: tuple[float, float, float] | None = None  # survey coordinates of the fastest-moving soil at failure
+    message: str = ""  # why a phase failed, and what to try
+    warnings: list[str] = field(default_factory=list)
+
+
+class Observer(Protocol):
+    """Is told what happens inside a phase."""
+
+    def step(self, step: Step) -> None:
+        """A step has converged."""
+
+    def output(self, state: State) -> None:
+        """One of the phase's `outputs` times has been reached."""

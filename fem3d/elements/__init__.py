@@ -1,0 +1,1 @@
+"""Element formulations. They know nothing of phases."""

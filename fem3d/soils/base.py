@@ -1,0 +1,66 @@
+"""What the analysis asks of a soil model. Stress is effective and positive in tension: xx, yy, zz, xy, yz, xz."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from fem3d.arrays import Floats, Ints
+
+ELASTIC, SHEAR_FAILURE, TENSION_FAILURE, HARDENING = 0, 1, 2, 3
+
+
+class Points(NamedTuple):
+    """The converged state of some points of one material. Arrays are contiguous float64, a row to a point."""
+
+    z: Floats  # (n,) level
+    scale: Floats  # (n,) factor on the stiffness, 1 unless it varies in space
+    stress: Floats  # (n, 6)
+    memory: Floats  # (n, Soil.memory_size) hardening variables
+
+
+class Trial(NamedTuple):
+    """What a strain increment does to `Points`."""
+
+    stress: Floats  # (n, 6) on entry the strain increment, with engineering shears; on return the new stress
+    memory: Floats  # (n, Soil.memory_size)
+    yielding: Ints  # (n,) uint8: ELASTIC, SHEAR_FAILURE, TENSION_FAILURE or HARDENING
+
+
+class Strength(NamedTuple):
+    """Mohr-Coulomb strength at points. Without a limit, cohesion or tension is infinite."""
+
+    cohesion: Floats  # (n,)
+    tan_phi: float
+    tension: float
+
+
+class Soil(ABC):
+    """A constitutive model with the parameters of one material. It is immutable and knows no mesh."""
+
+    memory_size: int = 0
+    linear: bool = False  # stress is proportional to strain
+    stress_dependent: bool = False  # the moduli change with the state
+    creeps: bool = False
+
+    @abstractmethod
+    def at_rest(self, vertical: Floats) -> Floats:
+        """Horizontal effective stress of the K0 procedure, (n,), from the vertical one."""
+
+    @abstractmethod
+    def initial_memory(self, stress: Floats) -> Floats:
+        """Hardening variables of soil found or placed at this stress, with its overconsolidation."""
+
+    @abstractmethod
+    def moduli(self, points: Points) -> tuple[Floats, Floats]:
+        """Elastic bulk and shear moduli, each (n,) and positive."""
+
+    @abstractmethod
+    def strength(self, points: Points) -> Strength:
+        """The strength that interfaces and piles take from this soil."""
+
+    @abstractmethod
+    def update(self, points: Points, trial: Trial, dt: float) -> None:
+        """Fill `trial` for a step of `dt` days. It is called from several threads at once, on slices."""
+
+    @abstractmethod
+    def weakened(self, factor: float) -> "Soil":
+        """The model of a safety phase: strength over `factor`, stiffness and memory frozen; the same memory size."""

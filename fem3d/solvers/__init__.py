@@ -1,0 +1,1 @@
+"""Linear and nonlinear equation solvers. They know nothing of soil."""
