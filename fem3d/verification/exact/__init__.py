@@ -1,0 +1,1 @@
+"""Closed-form and series solutions. They share no code with the finite-element side."""

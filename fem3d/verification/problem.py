@@ -1,0 +1,91 @@
+"""What a verification problem is made of."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import fem3d
+
+if TYPE_CHECKING:
+    from fem3d.results.results import Results
+
+
+@dataclass(frozen=True)
+class Check:
+    """A computed value beside its reference.
+
+    The error, which `tolerance` bounds, is their difference as a share of the reference, or of `scale` if given.
+    """
+
+    quantity: str
+    computed: float
+    reference: float
+    tolerance: float
+    scale: float | None = None
+
+    @property
+    def error(self) -> float:
+        return float((self.computed - self.reference) / (self.reference if self.scale is None else self.scale))
+
+    @property
+    def passed(self) -> bool:
+        return abs(self.error) <= self.tolerance
+
+
+class AnalysisFailed(Exception):
+    """A case did not end as its problem requires."""
+
+
+class Runner:
+    """Writes cases as files in a folder and solves them as a user would."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._count = 0
+
+    def write(self, case: dict[str, Any]) -> Path:
+        """Save the keys of a case file under a new name."""
+        self._count += 1
+        self.folder.mkdir(parents=True, exist_ok=True)
+        path = self.folder / f"case{self._count}.yaml"
+        path.write_text(json.dumps({"version": 1, **case}, indent=1), encoding="utf-8")
+        return path
+
+    def solve(self, case: dict[str, Any], ending: str = "converged") -> "Results":
+        """Solve a case whose last phase must end with the given status."""
+        path = self.write(case)
+        results = fem3d.solve(path, path.with_suffix(""), figures=False)
+        last = results.summary["phases"][-1]
+        if (last["name"], last["status"]) != (case["phases"][-1]["name"], ending):
+            raise AnalysisFailed(f"phase {last['name']} ended as {last['status']} at {last['load_fraction']:.1%}")
+        return results
+
+    def phases(self, case: dict[str, Any], ending: str = "converged") -> dict[str, Any]:
+        """Solve a case, and return the summary of each phase by name."""
+        return {phase["name"]: phase for phase in self.solve(case, ending).summary["phases"]}
+
+
+Method = Callable[[Runner], Iterable[Check]]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A named set of checks, with the source of their references."""
+
+    name: str
+    group: str
+    title: str
+    source: str
+    method: Method
+
+
+def problem(group: str, source: str) -> Callable[[Method], Problem]:
+    """Make a problem of a function that yields checks. It takes the function's name and first line of docstring."""
+
+    def define(method: Method) -> Problem:
+        title = (method.__doc__ or "").strip().partition("\n")[0].rstrip(".")
+        return Problem(method.__name__.replace("_", "-"), group, title, source, method)
+
+    return define
