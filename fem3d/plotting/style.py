@@ -1,0 +1,90 @@
+"""The house style of every chart.
+
+Charts are `Figure` objects, never pyplot's, so they can be drawn from a thread or a notebook:
+
+    with chart(path, "Settlement against time") as figure:
+        axes = figure.subplots()
+"""
+
+import textwrap
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from fem3d.errors import InputError
+
+WIDTH = 7.2  # inches: the text width of an A4 page
+INK, GREY, FAINT = "#1c2530", "#66707c", "#dde1e6"
+ALERT, WATER = "#c62828", "#1976d2"
+# Okabe and Ito's colours, which stay apart for colour-blind readers, and two more.
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#7f7f7f")
+SOILS = ("#e3cf9b", "#a9b79a", "#c9a27e", "#9fb4c7", "#d9b8b0", "#b9a9c9", "#cfd08e", "#8fb8b0", "#b8b2a7", "#e0b36e")
+SEQUENTIAL, DIVERGING = "YlGnBu", "RdBu"
+LABEL_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+
+_SETTINGS: dict[Any, Any] = {
+    "text.parse_math": False,  # a name with dollar signs is text
+    "text.color": INK,
+    "font.size": 8.5,
+    "figure.titlesize": 10.5,
+    "figure.titleweight": "bold",
+    "savefig.dpi": 170,
+    "axes.titlesize": 9,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.7,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": cycler(linestyle=["-", "--", "-.", ":"]) * cycler(color=SERIES),
+    "axes.formatter.useoffset": False,  # survey coordinates are written in full
+    "axes.formatter.limits": (-5, 9),
+    "grid.color": FAINT,
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 4.5,
+    "legend.fontsize": 8,
+    "legend.edgecolor": FAINT,
+    "legend.framealpha": 0.9,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+}
+_DRAWING = threading.RLock()  # matplotlib's settings are global
+
+
+@contextmanager
+def chart(path: Path, title: str, height: float = 4.4, width: float = WIDTH) -> Iterator[Figure]:
+    """A titled figure in the house style, sized in inches, saved to `path` (png, svg or pdf) when the block ends."""
+    with _DRAWING, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure = Figure(figsize=(width, height), layout="constrained")
+        figure.suptitle(textwrap.fill(title, int(10.5 * width), max_lines=2, placeholder=" …"))
+        yield figure
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            figure.savefig(path)
+        except OSError as error:
+            raise InputError(f"cannot write the figure: {error.strerror}", "Choose another folder.", path) from error
+
+
+def log_scale(axes: Axes, which: str = "x") -> None:
+    """Make the x or y axis logarithmic, with plain numbers: matplotlib's own labels need mathtext, which is off."""
+    axes.set(**{f"{which}scale": "log"})
+    axis: Axis = getattr(axes, f"{which}axis")
+    axis.set_major_locator(LogLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+    axes.grid(which="minor", axis="x" if which == "x" else "y", linewidth=0.3)
