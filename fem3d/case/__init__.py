@@ -1,0 +1,43 @@
+"""The typed, validated, immutable description of a project."""
+
+from fem3d.case.case import Case
+from fem3d.case.loads import AreaLoad, Displacement, LineLoad, Load, PointLoad, TableLoad
+from fem3d.case.materials import HardeningSoil, LinearElastic, Material, MohrCoulomb, SoftSoil, SoftSoilCreep
+from fem3d.case.phases import Phase, Until
+from fem3d.case.reading import load_case
+from fem3d.case.settings import Boundaries, MeshSettings, SolverSettings
+from fem3d.case.site import Borehole, Layer, Site, Volume
+from fem3d.case.stages import Stage
+from fem3d.case.structures import Beam, Pile, Plate, Raft, Wall
+
+__all__ = [
+    "AreaLoad",
+    "Beam",
+    "Borehole",
+    "Boundaries",
+    "Case",
+    "Displacement",
+    "HardeningSoil",
+    "Layer",
+    "LineLoad",
+    "LinearElastic",
+    "Load",
+    "Material",
+    "MeshSettings",
+    "MohrCoulomb",
+    "Phase",
+    "Pile",
+    "Plate",
+    "PointLoad",
+    "Raft",
+    "Site",
+    "SoftSoil",
+    "SoftSoilCreep",
+    "SolverSettings",
+    "Stage",
+    "TableLoad",
+    "Until",
+    "Volume",
+    "Wall",
+    "load_case",
+]

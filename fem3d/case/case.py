@@ -1,0 +1,139 @@
+"""The whole description of a project."""
+
+from dataclasses import dataclass, field
+from io import StringIO
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator, model_validator
+from ruamel.yaml import YAML
+
+from fem3d.case.checks import check_case
+from fem3d.case.document import Keys, Node
+from fem3d.case.loads import Displacement, Load, PointLoad, TableLoad, load_from
+from fem3d.case.materials import Material, material_from
+from fem3d.case.phases import Phase
+from fem3d.case.schema import XY, XYZ, Name, Section, locate
+from fem3d.case.settings import Boundaries, Flow, MeshSettings, SolverSettings
+from fem3d.case.site import Borehole, Site, Volume
+from fem3d.case.stages import Stage, resolve_stages
+from fem3d.case.structures import Beam, Pile, Raft, Wall
+from fem3d.errors import InputError
+
+VERSION = 1
+DEFAULT_FLOW: dict[str, Flow] = {
+    "xmin": "closed",
+    "xmax": "closed",
+    "ymin": "closed",
+    "ymax": "closed",
+    "zmin": "closed",
+    "zmax": "open",
+}
+
+
+@dataclass
+class Origin:
+    """Where a case came from, and what reading it found. It plays no part in comparing cases."""
+
+    root: Node = field(default=Node(None), compare=False)
+    path: Path | None = field(default=None, compare=False)
+    scenario: str | None = field(default=None, compare=False)
+    warnings: list[str] = field(default_factory=list, compare=False)
+
+
+class Case(Section):
+    """A validated, immutable project. `flow` always holds all six faces of the box."""
+
+    version: int = VERSION
+    title: str = ""
+    site: Site = Site()
+    materials: Annotated[dict[Name, Annotated[Material, BeforeValidator(material_from)]], Field(min_length=1)]
+    boreholes: dict[Name, Borehole] = Field(default={})
+    rafts: dict[Name, Raft] = Field(default={})
+    walls: dict[Name, Wall] = Field(default={})
+    beams: dict[Name, Beam] = Field(default={})
+    piles: dict[Name, Pile] = Field(default={})
+    volumes: dict[Name, Volume] = Field(default={})
+    loads: dict[Name, Annotated[Load, BeforeValidator(load_from)]] = Field(default={})
+    displacements: dict[Name, Displacement] = Field(default={})
+    boundaries: Boundaries = Boundaries()
+    flow: dict[Name, Flow] = Field(default=DEFAULT_FLOW)
+    mesh: MeshSettings = MeshSettings()
+    solver: SolverSettings = SolverSettings()
+    probes: dict[Name, XYZ] = Field(default={})
+    phases: tuple[Phase, ...] = ()
+    scenarios: dict[Name, dict[str, Any] | None] = Field(default={})
+
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+    _columns: dict[str, tuple[PointLoad, ...]] = PrivateAttr(default_factory=dict)
+    _pile_positions: dict[str, tuple[XY, ...]] = PrivateAttr(default_factory=dict)
+
+    @field_validator("version")
+    @classmethod
+    def _known_version(cls, version: int) -> int:
+        if version != VERSION:
+            raise InputError(f"this fem3d reads version {VERSION}, not {version}", "Correct it, or upgrade fem3d.")
+        return version
+
+    @field_validator("flow")
+    @classmethod
+    def _every_face(cls, flow: dict[str, Flow]) -> dict[str, Flow]:
+        return DEFAULT_FLOW | flow
+
+    @model_validator(mode="after")
+    def _consistent(self, info: ValidationInfo) -> Self:
+        if isinstance(info.context, Origin):
+            self._origin = info.context
+        check_case(self)
+        return self
+
+    @property
+    def path(self) -> Path | None:
+        """The file that the case was read from."""
+        return self._origin.path
+
+    @property
+    def scenario(self) -> str | None:
+        """The scenario that was applied."""
+        return self._origin.scenario
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is allowed but looks like a mistake, each with its file and line."""
+        return tuple(dict.fromkeys(self._origin.warnings))
+
+    def error(self, keys: Keys, cause: str, remedy: str = "") -> InputError:
+        """An error about the value at these keys, with its file and line."""
+        return locate(self._origin.root, keys, cause, remedy)
+
+    def stages(self) -> tuple[Stage, ...]:
+        """Each phase with all that it inherits."""
+        objects = {*self.rafts, *self.walls, *self.beams, *self.piles, *self.loads, *self.displacements}
+        return resolve_stages(self.phases, objects)
+
+    def point_loads(self, name: str) -> tuple[PointLoad, ...]:
+        """The points of a load: itself, or the combined rows of a table. An area or line load has none."""
+        load = self.loads[name]
+        if isinstance(load, TableLoad):
+            return load.points or self._columns[name]
+        return (load,) if isinstance(load, PointLoad) else ()
+
+    def pile_positions(self, name: str) -> tuple[XY, ...]:
+        """Where the piles of a group stand, whether listed or read from a table."""
+        return self.piles[name].at or self._pile_positions[name]
+
+    def to_yaml(self) -> str:
+        """The case as one file: `extends`, the scenario, overrides, units and tables resolved."""
+        data = self.model_dump(mode="json", exclude_unset=True, exclude={"scenarios"})
+        for name, points in self._columns.items():
+            raft = {key: value for key, value in data["loads"][name].items() if key == "raft"}
+            data["loads"][name] = raft | {"points": [p.model_dump(mode="json", exclude_unset=True) for p in points]}
+        for name, positions in self._pile_positions.items():
+            del data["piles"][name]["table"]
+            data["piles"][name]["at"] = [list(position) for position in positions]
+        if self.mesh.file:
+            data["mesh"]["file"] = str(self.mesh.file.resolve())
+        yaml, text = YAML(typ="safe", pure=True), StringIO()
+        yaml.width, yaml.representer.sort_base_mapping_type_on_output = 120, False
+        yaml.dump({"version": VERSION} | data, text)
+        return text.getvalue()

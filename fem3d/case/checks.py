@@ -1,0 +1,94 @@
+"""Checks that need the whole case: every name refers to something, and the phases can follow one another."""
+
+from typing import TYPE_CHECKING
+
+from fem3d.case.document import Keys
+from fem3d.case.loads import TableLoad
+from fem3d.case.settings import BOX_FACES
+from fem3d.spelling import suggest
+
+if TYPE_CHECKING:
+    from collections.abc import Collection
+
+    from fem3d.case.case import Case
+
+OBJECT_SECTIONS = ("rafts", "walls", "beams", "piles", "volumes", "loads", "displacements")
+
+
+def _known(case: "Case", keys: Keys, name: str | None, known: "Collection[str]", kind: str) -> None:
+    if name is not None and name not in known:
+        raise case.error(keys, f"'{name}' is not {kind}", suggest(name, known))
+
+
+def soil_names(case: "Case") -> list[str]:
+    """What a phase can dig, dry or give another material."""
+    layers = [layer.name for borehole in case.boreholes.values() for layer in borehole.layers]
+    return list(dict.fromkeys([*case.volumes, *layers, *(case.materials if case.mesh.file else ())]))
+
+
+def _check_unique_names(case: "Case") -> None:
+    owners: dict[str, str] = {}
+    for section in OBJECT_SECTIONS:
+        for name in getattr(case, section):
+            if owners.setdefault(name, section) != section:
+                cause = f"the name '{name}' is already used in {owners[name]}"
+                raise case.error((section, name), cause, "Phases go by name alone: rename one of the two.")
+
+
+def _check_references(case: "Case") -> None:
+    for name, borehole in case.boreholes.items():
+        if borehole.at is None and len(case.boreholes) > 1:
+            raise case.error(("boreholes", name), "'at' is missing", "With several boreholes, each needs at: [x, y].")
+        for index, layer in enumerate(borehole.layers):
+            _known(case, ("boreholes", name, "layers", index, "material"), layer.material, case.materials, "a material")
+    for name, volume in case.volumes.items():
+        _known(case, ("volumes", name, "material"), volume.material, case.materials, "a material")
+    for name, load in case.loads.items():
+        if isinstance(load, TableLoad):
+            _known(case, ("loads", name, "raft"), load.raft, case.rafts, "a raft")
+    if case.mesh.file is None:
+        for face in case.flow:
+            _known(case, ("flow", face), face, BOX_FACES, "a face of the model")
+
+
+def _check_phase_order(case: "Case") -> None:
+    earlier: dict[str, str] = {}
+    for index, phase in enumerate(case.phases):
+        keys = ("phases", index)
+        if phase.name in earlier:
+            raise case.error((*keys, "name"), f"two phases are called '{phase.name}'", "Rename one of them.")
+        if index == 0 and phase.type not in ("k0", "gravity"):
+            remedy = "Put '- {name: initial, type: k0}' before it."
+            raise case.error((*keys, "type"), "the first phase must set up the initial stress: k0 or gravity", remedy)
+        if index > 0 and phase.type in ("k0", "gravity"):
+            raise case.error((*keys, "type"), f"only the first phase can be {phase.type}", "Use plastic.")
+        _known(case, (*keys, "start_from"), phase.start_from, earlier, "an earlier phase")
+        if earlier.get(phase.start_from or "") == "safety":
+            raise case.error((*keys, "start_from"), "a safety phase ends in failure", "Start from the phase before it.")
+        earlier[phase.name] = phase.type
+
+
+def _check_phase_names(case: "Case") -> None:
+    soil = dict.fromkeys(soil_names(case))
+    anything = soil | {name: None for section in OBJECT_SECTIONS for name in getattr(case, section)}
+    scalable = {**case.loads, **case.displacements}
+    for index, phase in enumerate(case.phases):
+        keys = ("phases", index)
+        for key in ("activate", "deactivate"):
+            for position, name in enumerate(getattr(phase, key)):
+                _known(case, (*keys, key, position), name, anything, "a structure, load, displacement, volume or layer")
+        for position, name in enumerate(phase.dry or ()):
+            _known(case, (*keys, "dry", position), name, soil, "a volume or a layer")
+        for name, material in phase.assign.items():
+            _known(case, (*keys, "assign", name), name, soil, "a volume or a layer")
+            _known(case, (*keys, "assign", name), material, case.materials, "a material")
+        for name in phase.factors:
+            _known(case, (*keys, "factors", name), name, scalable, "a load or a displacement")
+
+
+def check_case(case: "Case") -> None:
+    """Raises InputError at the first name that is unknown, repeated or out of order."""
+    _check_unique_names(case)
+    _check_references(case)
+    _check_phase_order(case)
+    _check_phase_names(case)

@@ -1,0 +1,80 @@
+"""Arguments, options and output that several commands share."""
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fem3d.errors import InputError
+
+if TYPE_CHECKING:
+    from fem3d.case import Case
+
+CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case file, or the name of a shipped example.")]
+ScenarioOption = Annotated[str | None, typer.Option("--scenario", metavar="NAME", help="Apply a scenario of the case.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a value, as in phases.build.duration=200. Repeatable."),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+
+def say(message: str) -> None:
+    """Tell the user something that is not the result."""
+    typer.echo(message, err=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print warnings on standard error."""
+    for warning in warnings:
+        say(f"warning: {warning}")
+
+
+def print_json(result: Any) -> None:
+    """Print a result as strict JSON."""
+    typer.echo(json.dumps(result, indent=2, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """Print aligned columns: the first `text_columns` to the left, the rest to the right."""
+    lines = [header, *rows]
+    widths = [max(len(line[column]) for line in lines) for column in range(len(header))]
+    for line in lines:
+        sides = (str.ljust if column < text_columns else str.rjust for column in range(len(header)))
+        typer.echo("  ".join(side(*cell) for side, *cell in zip(sides, line, widths, strict=True)).rstrip())
+
+
+def split_setting(setting: str, option: str) -> tuple[str, str]:
+    """The two sides of an option's KEY=VALUE."""
+    key, _, value = (part.strip() for part in setting.partition("="))
+    if not key or not value:
+        raise InputError(f"{option} '{setting}' is not KEY=VALUE", "Quote the whole of it if it has spaces.")
+    return key, value
+
+
+def parse_settings(settings: Iterable[str] | None) -> dict[str, Any]:
+    """The `overrides` that `--set` options stand for. Each value is YAML."""
+    from fem3d.case.document import parse
+
+    pairs = (split_setting(setting, "--set") for setting in settings or ())
+    return {key: parse(value, f"--set {key}={value}") for key, value in pairs}
+
+
+def find_case(path: Path) -> Path:
+    """The path itself, or the shipped example of exactly that name when there is no such file."""
+    from fem3d.case.examples import example_files
+
+    example = example_files().get(str(path))
+    if example is None or path.exists():
+        return path
+    say(f"There is no {path} here: using the shipped example of that name. `fem3d new {path.stem}` copies it.")
+    return example
+
+
+def open_case(path: Path, scenario: str | None = None, settings: Iterable[str] | None = None) -> "Case":
+    """The case that CASE, --scenario and --set describe. The caller reports `case.warnings`."""
+    from fem3d.case import load_case
+
+    return load_case(find_case(path), scenario, parse_settings(settings))

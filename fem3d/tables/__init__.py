@@ -1,0 +1,1 @@
+"""Tables and text files as users save them."""
