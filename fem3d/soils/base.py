@@ -53,6 +53,15 @@ class Soil(ABC):
     def moduli(self, points: Points) -> tuple[Floats, Floats]:
         """Elastic bulk and shear moduli, each (n,) and positive."""
 
+    def loading_moduli(self, points: Points) -> tuple[Floats, Floats]:
+        """Bulk and shear moduli for a preconditioner: softer than elastic where further loading will harden."""
+        return self.moduli(points)
+
+    def constrained_modulus(self, points: Points) -> Floats:
+        """The oedometer modulus, (n,), that turns `cv` into a permeability: that of first loading."""
+        bulk, shear = self.moduli(points)
+        return bulk + 4 * shear / 3
+
     @abstractmethod
     def strength(self, points: Points) -> Strength:
         """The strength that interfaces and piles take from this soil."""

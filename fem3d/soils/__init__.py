@@ -1,0 +1,1 @@
+"""Constitutive models. Each works point by point and knows no mesh."""

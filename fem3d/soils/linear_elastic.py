@@ -1,0 +1,80 @@
+"""Hooke's law, with a stiffness that may grow with depth."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from fem3d.arrays import Floats
+from fem3d.case import materials
+from fem3d.jit import inline, kernel
+from fem3d.soils.base import ELASTIC, Points, Soil, Strength, Trial
+from fem3d.soils.tensors import Elasticity, elasticity, hooke, read, write
+
+LEAST_SHARE = 1e-3  # of E, or of a metre's gain: the floor that keeps the stiffness positive
+
+
+class Stiffness(NamedTuple):
+    young: float
+    gain: float  # per metre below z_ref
+    z_ref: float
+    poisson: float
+
+    @classmethod
+    def of(cls, material: materials.LinearElastic | materials.MohrCoulomb) -> Self:
+        return cls(float(material.E), float(material.E_inc), float(material.z_ref), float(material.nu))
+
+
+@inline
+def moduli_at(stiffness: Stiffness, z: float, scale: float) -> Elasticity:
+    young = stiffness.young + stiffness.gain * max(stiffness.z_ref - z, 0.0)
+    return elasticity(scale * max(young, LEAST_SHARE * (stiffness.young or stiffness.gain)), stiffness.poisson)
+
+
+@kernel
+def _moduli(stiffness: Stiffness, z: Floats, scale: Floats, bulk: Floats, shear: Floats) -> None:
+    for i in range(len(z)):
+        bulk[i], shear[i] = moduli_at(stiffness, z[i], scale[i])
+
+
+@kernel
+def _update(stiffness: Stiffness, points: Points, trial: Trial) -> None:
+    for i in range(len(points.z)):
+        moduli = moduli_at(stiffness, points.z[i], points.scale[i])
+        write(trial.stress, i, hooke(read(points.stress, i), read(trial.stress, i), moduli))
+        trial.yielding[i] = ELASTIC
+
+
+@dataclass(frozen=True)
+class LinearElastic(Soil):
+    stiffness: Stiffness
+    k0: float
+
+    linear = True
+
+    def at_rest(self, vertical: Floats) -> Floats:
+        return self.k0 * vertical
+
+    def initial_memory(self, stress: Floats) -> Floats:
+        return np.zeros((len(stress), 0))
+
+    def moduli(self, points: Points) -> tuple[Floats, Floats]:
+        bulk, shear = np.empty((2, len(points.z)))
+        _moduli(self.stiffness, points.z, points.scale, bulk, shear)
+        return bulk, shear
+
+    def strength(self, points: Points) -> Strength:
+        return Strength(np.full(len(points.z), math.inf), 0.0, math.inf)
+
+    def update(self, points: Points, trial: Trial, dt: float) -> None:
+        _update(self.stiffness, points, trial)
+
+    def weakened(self, factor: float) -> Soil:
+        return self
+
+
+def build(material: materials.LinearElastic) -> Soil:
+    return LinearElastic(
+        Stiffness.of(material), material.nu / (1 - material.nu) if material.K0 is None else material.K0
+    )

@@ -1,0 +1,43 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from fem3d.case.materials import material_from
+from fem3d.soils.base import Points, Trial
+from fem3d.soils.registry import make_soil
+
+
+def soil(model, **keys):
+    return make_soil(material_from({"model": model, "gamma_unsat": 18, **keys}))
+
+
+def points(soil, stress, z=0.0):
+    stress = np.array(stress, dtype=float, ndmin=2)
+    return Points(np.zeros(len(stress)) + z, np.ones(len(stress)), stress, soil.initial_memory(stress))
+
+
+def step(soil, start, strain, dt=0.0):
+    """The points after a strain increment, and their yield codes."""
+    strain = np.zeros_like(start.stress) + strain
+    trial = Trial(strain, np.full_like(start.memory, np.nan), np.full(len(strain), 9, np.uint8))
+    soil.update(start, trial, dt)
+    return start._replace(stress=trial.stress, memory=trial.memory), trial.yielding
+
+
+def matrices(rows):
+    return rows[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
+
+
+def rows(matrices):
+    return np.ascontiguousarray(matrices[:, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]])
+
+
+def principal(stress):
+    """Largest compression first, compression positive."""
+    return -np.linalg.eigvalsh(matrices(stress))
+
+
+@pytest.fixture(scope="session")
+def kit():
+    return SimpleNamespace(soil=soil, points=points, step=step, matrices=matrices, rows=rows, principal=principal)
