@@ -33,6 +33,15 @@ class Check:
     def passed(self) -> bool:
         return abs(self.error) <= self.tolerance
 
+    def cells(self) -> tuple[str, ...]:
+        """A row of a table: quantity, computed, reference, error, tolerance and verdict."""
+        if self.tolerance < 1e-4:
+            error, within = f"{self.error:.0e}", f"{self.tolerance:.0e}"
+        else:
+            error, within = f"{100 * self.error:+z.2f} %", f"{100 * self.tolerance:.2g} %"
+        verdict = "ok" if self.passed else "FAIL"
+        return self.quantity, f"{self.computed:.5g}", f"{self.reference:.5g}", error, within, verdict
+
 
 class AnalysisFailed(Exception):
     """A case did not end as its problem requires."""
@@ -79,6 +88,10 @@ class Problem:
     title: str
     source: str
     method: Method
+
+    def describe(self) -> dict[str, Any]:
+        """All but the method, as plain data."""
+        return {"name": self.name, "group": self.group, "title": self.title, "source": self.source}
 
 
 def problem(group: str, source: str) -> Callable[[Method], Problem]:

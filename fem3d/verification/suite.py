@@ -6,11 +6,11 @@ import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from fem3d.errors import InputError
+from fem3d.spelling import suggest
 from fem3d.verification import problems
 from fem3d.verification.problem import AnalysisFailed, Check, Problem, Runner
 
@@ -30,9 +30,9 @@ class Verdict:
 
     def to_json(self) -> dict[str, Any]:
         """The verdict as plain data."""
-        about = {key: getattr(self.problem, key) for key in ("name", "group", "title", "source")}
         checks = [asdict(check) | {"error": check.error, "passed": check.passed} for check in self.checks]
-        return about | {"passed": self.passed, "failure": self.failure, "seconds": self.seconds, "checks": checks}
+        outcome = {"passed": self.passed, "failure": self.failure, "seconds": self.seconds, "checks": checks}
+        return self.problem.describe() | outcome
 
 
 def find_problems(names: Sequence[str] = ()) -> list[Problem]:
@@ -44,8 +44,7 @@ def find_problems(names: Sequence[str] = ()) -> list[Problem]:
     known = {*found, *(item.group for item in found.values())}
     for name in names:
         if name not in known:
-            hint = "".join(f"Did you mean '{near}'? " for near in get_close_matches(name, known, n=1))
-            raise InputError(f"no problem or group is called '{name}'", f"{hint}`fem3d verify --list` names them all.")
+            raise InputError(f"no problem or group is called '{name}'", suggest(name, sorted(known)))
     chosen = [item for item in found.values() if not names or {item.name, item.group} & set(names)]
     return sorted(chosen, key=lambda item: item.group)
 

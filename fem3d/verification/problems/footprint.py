@@ -1,0 +1,47 @@
+"""A quarter of a problem that other programs have solved: 150 kPa on 20 x 20 m, in a 60 x 60 x 30 m box."""
+
+from collections.abc import Iterator
+
+from fem3d.verification.cases import START, Keys, consolidate, elastic, ground, mohr_coulomb, patch, stage
+from fem3d.verification.problem import Check, Runner, problem
+
+
+def _footprint(upper: Keys, lower: Keys, *phases: Keys) -> Keys:
+    layers = (14, upper | {"gamma_unsat": 18.6, "k": 1e-5}), (16, lower | {"gamma_unsat": 15, "k": 5e-6})
+    return ground((30, 30), *layers, water_depth=0) | {
+        "loads": {"load": patch(10, 10, pressure=150)},
+        "probes": {"centre": [0, 0, 0], "corner": [10, 10, 0], "deep": [0, 0, -10]},
+        "phases": [START, *phases],
+    }
+
+
+def _settlements(phase: Keys, **references: float) -> Iterator[Check]:
+    for place, reference in references.items():
+        yield Check(f"{place} settlement, mm", 1e3 * phase["probes"][place]["settlement"], reference, 0.01)
+
+
+@problem("footprint", "NGSolve at order 5, and a series solution")
+def footprint_elastic(run: Runner) -> Iterator[Check]:
+    """A loaded square on two drained elastic layers."""
+    case = _footprint(elastic(32000, 0.3), elastic(44000, 0.25), stage("load", "load"))
+    return _settlements(run.phases(case)["load"], centre=65.748, corner=22.235)
+
+
+@problem("footprint", "A separate program at 157,000 unknowns that matches Kratos on smaller meshes; corner +-0.2")
+def footprint_plastic(run: Runner) -> Iterator[Check]:
+    """The same square on drained Mohr-Coulomb layers."""
+    upper, lower = mohr_coulomb(32000, 0.3, c=11, phi=22, tension=0), mohr_coulomb(44000, 0.25, c=20, phi=24, tension=0)
+    case = _footprint(upper, lower, stage("load", "load"))
+    return _settlements(run.phases(case)["load"], centre=68.13, corner=24.0)
+
+
+@problem("footprint", "NGSolve at order 4, and a series solution")
+def footprint_consolidation(run: Runner) -> Iterator[Check]:
+    """The same square loaded over 100 days, with the elastic layers draining at the surface."""
+    references = {100: (42.189, 64.96), 1000: (54.028, 32.39), 10000: (63.262, 2.831)}
+    upper, lower = elastic(32000, 0.3, drainage="undrained_a"), elastic(44000, 0.25, drainage="undrained_a")
+    _, *phases = run.phases(_footprint(upper, lower, *consolidate(list(references), "load", ramp=100))).values()
+    for phase, (day, (settlement, pressure)) in zip(phases, references.items(), strict=True):
+        probes = phase["probes"]
+        yield Check(f"centre settlement on day {day}, mm", 1e3 * probes["centre"]["settlement"], settlement, 0.01)
+        yield Check(f"u at 10 m on day {day}, kPa", probes["deep"]["excess_pore_pressure"], pressure, 0.01)
