@@ -1,0 +1,145 @@
+"""The basic quantities of a state at any points."""
+
+from collections.abc import Collection
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fem3d.analysis.state import Geometry, State
+from fem3d.arrays import Bools, Floats, Ints
+from fem3d.elements.shapes import area_vectors, tet_gradients, tet_shape, triangle_shape
+from fem3d.meshing.locate import Locator
+from fem3d.results.fields import Basic
+from fem3d.results.nodal import AT_FAILURE, FROM_GAUSS, AtNodes, node_means
+
+NUDGE = 1e-6  # m: a point on a level face belongs to the soil below it
+ON_PLATE = 1e-5  # the distance within which a point is on a plate, as a share of the triangle's size
+FEW = 50  # points for which a search of all elements is quicker than building an index of them
+
+
+class Found(NamedTuple):
+    """The points that lie in some cells, with the cell and the barycentric coordinates of each."""
+
+    rows: Ints
+    cells: Ints
+    barycentric: Floats
+
+
+def _weigh(weights: Floats, values: Floats) -> Floats:
+    return np.einsum("pn,pn...->p...", weights, values)
+
+
+def locate_on_plate(points: Floats, triangles: Ints, xyz: Floats) -> Found:
+    """Find points on flat triangles, by standing a tetrahedron on each."""
+    corners = points[triangles[:, :3]]
+    areas = area_vectors(corners)
+    normals = areas / np.sqrt(np.linalg.norm(areas, axis=1, keepdims=True))
+    solids = np.concatenate([corners, (corners.mean(axis=1) + normals)[:, None]], axis=1)
+    cells, barycentric = Locator(solids.reshape(-1, 3), np.arange(4 * len(solids)).reshape(-1, 4)).locate(xyz)
+    rows = np.flatnonzero((cells >= 0) & (barycentric[:, 3] < ON_PLATE))
+    return Found(rows, cells[rows], barycentric[rows, :3] + barycentric[rows, 3:] / 3)
+
+
+class Places:
+    """Points in survey coordinates, found in the active soil and on the active plates."""
+
+    def __init__(self, geometry: Geometry, xyz: Floats, active: Bools, structures: Collection[str]) -> None:
+        self.geometry, self.xyz = geometry, xyz - geometry.origin
+        self._active, self._structures = active, structures
+
+    @cached_property
+    def plates(self) -> dict[str, Found]:
+        """By plate, in rising order of precedence: where a wall meets a raft, the raft comes last."""
+        found = {}
+        for name, triangles in reversed(self.geometry.plates.items()):
+            if name in self._structures and len(near := self._near(triangles[:, :3])):
+                rows, cells, barycentric = locate_on_plate(self.geometry.points, triangles[near], self.xyz)
+                found[name] = Found(rows, near[cells], barycentric)
+        return found
+
+    @cached_property
+    def soil(self) -> Found:
+        points, tets = self.geometry.points, self.geometry.tets
+        near = self._near(tets[:, :4])
+        near, cells = near[self._active[near]], np.full(len(self.xyz), -1)
+        if len(near):
+            locator = Locator(points, tets[near])
+            cells = locator.locate(self.xyz - [0, 0, NUDGE])[0]
+            cells[cells < 0] = locator.locate(self.xyz[cells < 0])[0]
+        rows = np.flatnonzero(cells >= 0)
+        corners = points[tets[near[cells[rows]], :4]]
+        barycentric = np.einsum("pnk,pk->pn", tet_gradients(corners)[0], self.xyz[rows] - corners[:, 0])
+        return Found(rows, near[cells[rows]], barycentric + np.array([1, 0, 0, 0]))
+
+    def _near(self, cells: Ints) -> Ints:
+        """The cells whose bounding boxes may hold a point."""
+        xyz = self.xyz[np.isfinite(self.xyz).all(axis=1)]
+        if not len(xyz):
+            return np.zeros(0, int)
+        low, high = (xyz, xyz) if len(xyz) <= FEW else (xyz.min(axis=0)[None], xyz.max(axis=0)[None])
+        reach = np.ones((len(low), len(cells)), bool)
+        for axis in range(3):
+            along = self.geometry.points[:, axis][cells.T]
+            reach &= (along.min(axis=0) <= high[:, axis, None] + 1e-3) & (
+                along.max(axis=0) >= low[:, axis, None] - 1e-3
+            )
+        return np.flatnonzero(reach.any(axis=0))
+
+    def spread(self, of_found: Floats) -> Floats:
+        """Values at the points found in the soil, among NaN for the others."""
+        values = np.full((len(self.xyz), *of_found.shape[1:]), np.nan)
+        values[self.soil.rows] = of_found
+        return values
+
+    def from_corners(self, corners: Floats) -> Floats:
+        """Interpolate values held at the corners of every element."""
+        return self.spread(_weigh(self.soil.barycentric, corners[self.soil.cells]))
+
+    def from_nodes(self, nodal: Floats, soil: bool = True) -> Floats:
+        """Interpolate nodal values: those of a plate for a point on it, or else those of the soil."""
+        values = np.full((len(self.xyz), *nodal.shape[1:]), np.nan)
+        if soil:
+            values = self.spread(_weigh(tet_shape(self.soil.barycentric), nodal[self.geometry.tets[self.soil.cells]]))
+        for name, (rows, cells, barycentric) in self.plates.items():
+            values[rows] = _weigh(triangle_shape(barycentric), nodal[self.geometry.plates[name][cells]])
+        return values
+
+
+class AtPoints:
+    """Values from the shape functions. Stress is smoothed over neighbouring elements of one material."""
+
+    def __init__(self, places: Places, state: State) -> None:
+        self._places, self._state = places, state
+        self._known: dict[Basic, Floats] = {}
+
+    def __call__(self, name: Basic, /) -> Floats:
+        if name not in self._known:
+            self._known[name] = self._compute(name)
+        return self._known[name]
+
+    def _compute(self, name: Basic) -> Floats:
+        places, state = self._places, self._state
+        if name in ("displacement", "increment"):
+            return places.from_nodes(getattr(state, name))
+        if name in ("plate_forces", "contact"):
+            return places.from_nodes(AtNodes(places.geometry, state)(name), soil=False)
+        if name == "steady":
+            return np.maximum(places.from_corners(state.steady), 0)
+        if name == "excess":
+            return places.from_corners(state.excess)
+        if name == "plastic":
+            return places.from_corners(np.isin(state.yielding, AT_FAILURE).astype(float))
+        return places.spread(self._stress())
+
+    def _stress(self) -> Floats:
+        state, geometry = self._state, self._places.geometry
+        _, cells, barycentric = self._places.soil
+        corners, stress = geometry.tets[:, :4], np.empty((len(cells), 6))
+        for material in np.unique(state.material[cells]):
+            here, wanted = state.material[cells] == material, np.zeros(len(geometry.points), bool)
+            wanted[corners[cells[here]]] = True
+            patch = state.active & (state.material == material) & wanted[corners].any(axis=1)
+            means = node_means(corners[patch], FROM_GAUSS @ state.stress[patch], len(geometry.points))
+            stress[here] = _weigh(barycentric[here], means[corners[cells[here]]])
+        return stress

@@ -1,0 +1,129 @@
+"""The stored form of a run: a JSON manifest that names files of plain arrays. Nothing is pickled.
+
+Files are named after their inputs and written before the manifest, so replacing the manifest commits them at once.
+"""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any, TypeVar
+from zipfile import BadZipFile
+
+import numpy as np
+
+from fem3d.analysis.state import Geometry, State
+from fem3d.errors import InputError
+from fem3d.results.files import replacing, write_text
+
+FORMAT = 1
+STORE = "fem3d-store"
+MANIFEST = f"{STORE}/manifest.json"
+DAMAGED = "Solve the case again; with --resume, the phases that are whole are kept."
+
+Row = dict[str, Any]
+Stored = TypeVar("Stored", Geometry, State)
+
+
+@dataclass(frozen=True)
+class Saved:
+    """The files of one saved time, relative to the results folder."""
+
+    time: float
+    state: str
+    vtk: dict[str, str]  # by part: soil, plates, beams
+
+
+@dataclass(frozen=True)
+class Record:
+    """What is known of a phase that has ended."""
+
+    summary: dict[str, Any]
+    warnings: list[str]
+    history: list[Row]
+    key: str = ""  # digest of everything that the phase's results depend on
+    saved: list[Saved] = field(default_factory=list)  # its output times, then its end
+
+    def files(self) -> Iterator[str]:
+        for saved in self.saved:
+            yield from (saved.state, *saved.vtk.values())
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """The table of contents of a results folder."""
+
+    inputs: dict[str, str]  # the files of the case, the geometry and any mesh file
+    summary: dict[str, Any]
+    records: list[Record]
+    format: int = FORMAT
+
+    def files(self) -> set[str]:
+        return {*self.inputs.values(), *(name for record in self.records for name in record.files())}
+
+
+def record_from(data: dict[str, Any]) -> Record:
+    return Record(**data | {"saved": [Saved(**saved) for saved in data["saved"]]})
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    write_text(folder / MANIFEST, json.dumps(asdict(manifest), allow_nan=False))
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    if not path.is_file():
+        cause = "holds no fem3d results" if folder.is_dir() else "is not a folder"
+        raise InputError(cause, "Name the folder that `fem3d solve` wrote.", folder)
+    try:
+        data = json.loads(path.read_text(encoding="utf-8"))
+        if data["format"] <= FORMAT:
+            manifest = Manifest(**data | {"records": [record_from(record) for record in data["records"]]})
+            if any(Path(name).anchor or ".." in Path(name).parts for name in manifest.files()):
+                raise ValueError("it names a file outside its folder")
+            return manifest
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"is damaged ({error})", DAMAGED, path) from None
+    raise NewerFormat(f"has format {data['format']}; this fem3d reads up to {FORMAT}", "Upgrade fem3d.", folder)
+
+
+class NewerFormat(InputError):
+    """The folder was written by a later release."""
+
+
+def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    with replacing(path) as partial, partial.open("wb") as file:
+        np.savez(file, allow_pickle=False, **arrays)
+
+
+def read_arrays(path: Path, without: str | None = None) -> dict[str, np.ndarray]:
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            return {name: arrays[name] for name in arrays if name.partition("/")[0] != without}
+    except (OSError, ValueError, EOFError, BadZipFile) as error:
+        raise InputError(f"is missing or damaged ({error})", DAMAGED, path) from None
+
+
+def flatten(value: Geometry | State) -> dict[str, Any]:
+    """The arrays of a geometry or a state. Users' names are stored as data, never as the names of members."""
+    arrays: dict[str, Any] = {}
+    for member in fields(value):
+        content = getattr(value, member.name)
+        if isinstance(content, dict):
+            arrays[f"{member.name}/names"] = np.array(json.dumps(list(content)).encode())
+            arrays |= {f"{member.name}/{index}": array for index, array in enumerate(content.values())}
+        else:
+            arrays[member.name] = content
+    return arrays
+
+
+def unflatten(kind: type[Stored], arrays: Mapping[str, np.ndarray]) -> Stored:
+    """The inverse of `flatten`. A mapping that was not stored is empty."""
+    members: dict[str, Any] = {}
+    for name in (member.name for member in fields(kind)):
+        if name in arrays:
+            members[name] = arrays[name] if arrays[name].ndim else arrays[name].item()
+        else:
+            keys = json.loads(arrays[f"{name}/names"].item()) if f"{name}/names" in arrays else []
+            members[name] = {key: arrays[f"{name}/{index}"] for index, key in enumerate(keys)}
+    return kind(**members)
