@@ -36,8 +36,8 @@ if TYPE_CHECKING:
         Wall,
         load_case,
     )
-    from fem3d.results import open_results
-    from fem3d.run import solve
+    from fem3d.results.results import Results, open_results
+    from fem3d.run.solving import solve
 
 __all__ = [
     "AreaLoad",
@@ -57,6 +57,7 @@ __all__ = [
     "Pile",
     "PointLoad",
     "Raft",
+    "Results",
     "Site",
     "SoftSoil",
     "SoftSoilCreep",
@@ -69,7 +70,13 @@ __all__ = [
     "open_results",
     "solve",
 ]
-_HOMES = {"open_results": "fem3d.results", "solve": "fem3d.run", "hand": "fem3d.hand", "lab": "fem3d.lab"}
+_HOMES = {
+    "Results": "fem3d.results.results",
+    "open_results": "fem3d.results.results",
+    "solve": "fem3d.run.solving",
+    "hand": "fem3d.hand",
+    "lab": "fem3d.lab",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -18,6 +18,7 @@ from fem3d.case.settings import Boundaries, Flow, MeshSettings, SolverSettings
 from fem3d.case.site import Borehole, Site, Volume
 from fem3d.case.stages import Stage, resolve_stages
 from fem3d.case.structures import Beam, Pile, Raft, Wall
+from fem3d.case.tables import read_columns, read_pile_positions
 from fem3d.errors import InputError
 
 VERSION = 1
@@ -85,6 +86,12 @@ class Case(Section):
         if isinstance(info.context, Origin):
             self._origin = info.context
         check_case(self)
+        for name, load in self.loads.items():
+            if isinstance(load, TableLoad) and load.table:
+                self._columns[name] = read_columns(self, name, load, load.table)
+        for name, piles in self.piles.items():
+            if piles.table:
+                self._pile_positions[name] = read_pile_positions(self, name, piles.table)
         return self
 
     @property
@@ -105,6 +112,19 @@ class Case(Section):
     def error(self, keys: Keys, cause: str, remedy: str = "") -> InputError:
         """An error about the value at these keys, with its file and line."""
         return locate(self._origin.root, keys, cause, remedy)
+
+    def warn(self, keys: Keys, text: str) -> None:
+        """Add to `warnings`, while the case is being validated."""
+        self._origin.warnings.append(str(self.error(keys, text)))
+
+    def require_model(self, phases: bool = True) -> None:
+        """Refuse a case that holds too little to mesh or, with `phases`, to solve."""
+        if not self.boreholes and self.mesh.file is None:
+            remedy = "Add boreholes: {BH1: {layers: [{material: ..., to: 30}]}}."
+            raise self.error(("boreholes",), "there is no ground", remedy)
+        if phases and not self.phases:
+            remedy = "Add phases, starting with {name: initial, type: k0}."
+            raise self.error(("phases",), "there is nothing to solve", remedy)
 
     def stages(self) -> tuple[Stage, ...]:
         """Each phase with all that it inherits."""

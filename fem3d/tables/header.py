@@ -1,0 +1,67 @@
+"""Column headings: which quantity each names, and in what unit."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from fem3d.units import is_unit
+
+Aliases = Mapping[str, Sequence[str]]  # for each key, the other headings that mean it, the most telling first
+
+_BRACKETS = re.compile(r"(.+?)[\s_]*[(\[{](.*)[)\]}][\s*:]*", re.DOTALL)
+_DATUM = re.compile(r"(?i)^(m|mm|cm|ft)[\s._/]*(?:b\.?g\.?l|b\.?g\.?s|a?\.?o\.?d|a?m?sl|ahd|rl)\.?$")
+
+
+class Column(NamedTuple):
+    """A column of a table. `unit` is None when the file states none."""
+
+    position: int
+    heading: str
+    unit: str | None
+    rank: int = 0  # the place of its heading among the aliases of its key
+
+
+def squeeze(text: str) -> str:
+    """A heading without letter case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def stated_unit(text: str) -> str | None:
+    """The unit in a bracket or a unit row. A datum after a length, as in `m bgl`, is dropped."""
+    text = text.strip()
+    text = text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]", "{}") else text
+    if text.casefold() in ("", "-", "–", "text", "unitless", "unit", "units"):
+        return None
+    return _DATUM.sub(r"\1", text.removeprefix("in "))
+
+
+def _suffix_unit(text: str) -> str | None:
+    """The unit that ends a heading like `fz_kN`, `mx_kN_m` or `cv_m2_day`."""
+    text = stated_unit(re.sub("(?i)^(percent|pct)$", "%", text)) or ""
+    if re.fullmatch(r"(?i)(k?n|mn|t|tonf|kip|kgf|lb)_(m|mm|cm|ft|in)", text):
+        return text.replace("_", "-")
+    text = re.sub("_per_|_", "/", text)
+    return text if is_unit(text) else None
+
+
+class Vocabulary:
+    """The headings that a reader knows."""
+
+    def __init__(self, aliases: Aliases) -> None:
+        self.keys = {
+            squeeze(name): (key, rank) for key, names in aliases.items() for rank, name in enumerate((*names, key))
+        }
+
+    def identify(self, position: int, heading: str) -> tuple[str, Column]:
+        """The key of a heading and its column. An unknown heading is its own key, squeezed."""
+        name, unit = heading[:200], None
+        if bracketed := _BRACKETS.fullmatch(name):
+            name, unit = bracketed[1], stated_unit(bracketed[2])
+        if squeeze(name) not in self.keys and unit is None:
+            for gap in reversed(list(re.finditer(r"[\s_,/:]+|(?<=[a-z])(?=[A-Z])|(?=kN)", name))):
+                if squeeze(name[: gap.start()]) in self.keys and (unit := _suffix_unit(name[gap.end() :])):
+                    name = name[: gap.start()]
+                    break
+        key, rank = self.keys.get(squeeze(name), (squeeze(name), -1))
+        return key, Column(position, heading, unit, rank)

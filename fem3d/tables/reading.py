@@ -1,0 +1,179 @@
+"""Finding a table in a file: its delimiter, header, unit row and data."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+
+from fem3d.errors import InputError
+from fem3d.spelling import listing, suggest
+from fem3d.tables.header import Aliases, Column, Vocabulary, squeeze, stated_unit
+from fem3d.tables.numbers import is_number
+from fem3d.tables.sheets import MAX_COLUMNS, Row, Sheet, as_text, read_sheets
+from fem3d.tables.table import Table
+from fem3d.units import is_unit, parse_unit
+
+MAX_ROWS = 200_000
+HEADER_WITHIN = 60  # rows that are not empty
+_TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|sum|summation|σ)(:.*| of .*)?")
+
+
+@dataclass(frozen=True)
+class Header:
+    """The row of a sheet that names the most of the wanted columns."""
+
+    sheet: Sheet
+    delimiter: str
+    above: Sequence[Row]
+    row: Row
+    columns: Sequence[tuple[str, Column]]
+
+    @property
+    def known(self) -> set[str]:
+        """The wanted keys that it names."""
+        return {key for key, column in self.columns if column.rank >= 0}
+
+    @property
+    def title(self) -> str:
+        """The name that a structural program printed above the table, or else that of the sheet."""
+        titles = (as_text(row.cells[0]) for row in self.above)
+        return next((title[6:].strip(' ",;') for title in titles if title[:6].upper() == "TABLE:"), self.sheet.name)
+
+
+def find_header(sheet: Sheet, aliases: Aliases) -> Header | None:
+    """The best header of a sheet under any delimiter. It is None only for an empty sheet."""
+    vocabulary, best, best_score = Vocabulary(aliases), None, (-1, False)
+    for delimiter in sheet.delimiters:
+        if delimiter == " " and best_score[0] > 1:
+            break
+        rows = list(islice(sheet.rows(delimiter), HEADER_WITHIN))
+        for index, row in enumerate(rows):
+            cells = enumerate(row.cells[:MAX_COLUMNS])
+            columns = [vocabulary.identify(position, as_text(cell)) for position, cell in cells if cell != ""]
+            header = Header(sheet, delimiter, rows[:index], row, columns)
+            if (score := (len(header.known), len(columns) > 1 and delimiter != " ")) > best_score:
+                best, best_score = header, score
+    return best
+
+
+def _columns(header: Header, table: Table) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    for key, column in sorted(header.columns, key=lambda entry: entry[1].rank):
+        first = columns.setdefault(key, column)
+        if first is not column and first.rank == column.rank >= 0:
+            raise table.error(f"columns '{first.heading}' and '{column.heading}' both give {key}", "Remove one.")
+        if first is not column:
+            columns.setdefault(squeeze(column.heading), column._replace(rank=-1))
+    return columns
+
+
+def _is_unit_row(row: Row) -> bool:
+    units = (stated_unit(as_text(cell)) or "" for cell in row.cells)
+    return not any(map(is_number, row.cells)) and any(map(is_unit, units))
+
+
+def _take_units(table: Table, row: Row) -> None:
+    for key, column in table.columns.items():
+        if unit := stated_unit(as_text(row.cells[column.position])):
+            if column.unit and is_unit(column.unit) and is_unit(unit) and parse_unit(unit) != parse_unit(column.unit):
+                raise table.error(f"column '{column.heading}' has {unit} in the row of units", "Keep one unit.")
+            table.columns[key] = column._replace(unit=unit)
+
+
+def _fitted(header: Header, row: Row) -> Row:
+    """The row as wide as the header. In text, another width may mean that values have slipped between columns."""
+    width, delimiter, path = len(header.row.cells), header.delimiter, header.sheet.path
+    count = len(row.cells)
+    if delimiter and (any(row.cells[width:]) or (delimiter == " " and count != width and count > 1)):
+        remedy = f"A value that holds '{delimiter}' needs quotes. With decimal commas, separate columns by ';'."
+        raise InputError(f"this row has {count} cells but the header has {width}", remedy, path, row.line)
+    for cell in row.cells if delimiter else ():
+        lines = as_text(cell).split("\n")[1:]
+        if any(line.count(delimiter) == width - 1 and any(map(is_number, line.split(delimiter))) for line in lines):
+            raise InputError("a quoted cell runs on into the next rows", "Close or remove the quote.", path, row.line)
+    return Row(row.line, (*row.cells[:width], *[""] * (width - count)))
+
+
+def _data_rows(header: Header, notes: list[str]) -> list[Row]:
+    path, rows = header.sheet.path, []
+    headings = [cell for cell in header.row.cells if cell != ""]
+    for row in islice(header.sheet.rows(header.delimiter), len(header.above) + 1, None):
+        filled = [cell for cell in row.cells if cell != ""]
+        first = as_text(filled[0])
+        if filled == headings or first.startswith("# ") or (first.startswith("#") and len(filled) == 1):
+            continue
+        if any(isinstance(cell, str) and _TOTAL.fullmatch(cell) for cell in filled[:2]):
+            notes.append(f"{path}:{row.line}: a row of totals was left out")
+            continue
+        rows.append(_fitted(header, row))
+        if len(rows) > MAX_ROWS:
+            cause = f"has more than the limit of {MAX_ROWS:,} rows"
+            raise InputError(cause, "Export only the rows that are needed.", path, row.line)
+    while len(headings) > 2 and rows and len(filled := [cell for cell in rows[-1].cells if cell != ""]) == 1:
+        if is_number(filled[0]) or len(as_text(filled[0]).split()) < 2:
+            break
+        notes.append(f"{path}:{rows.pop().line}: the text below the table was left out")
+    return rows
+
+
+def read_under(header: Header, required: Sequence[str] = ()) -> Table:
+    """The table under a header."""
+    sheet = header.sheet
+    table = Table(sheet.path, header.row.line, {}, [], header.above, sheet.name, header.delimiter, list(sheet.notes))
+    table.columns.update(_columns(header, table))
+    for key in required:
+        if key not in table:
+            headings = [column.heading[:40] for _, column in header.columns]
+            near = suggest(key, (column.heading for _, column in header.columns if column.rank < 0))
+            hint = f"Is it {near.removeprefix('Did you mean ')} " if near.startswith("Did") else ""
+            remedy = f"{hint}The table needs the columns {listing(required)}; this row has {listing(headings)}."
+            raise table.error(f"there is no column '{key}'", remedy)
+    rows = _data_rows(header, table.notes)
+    if rows and _is_unit_row(unit_row := rows[0]):
+        _take_units(table, unit_row)
+        rows = [row for row in rows if row.cells != unit_row.cells]
+    if not rows:
+        raise table.error("there are no rows under the header", "Add the data, or name another file.")
+    return replace(table, rows=rows)
+
+
+def find_headers(sheets: Sequence[Sheet], aliases: Aliases, name: str | None = None) -> list[Header]:
+    """The header of each visible sheet that has anything in it, or of the sheet or titled table called `name`."""
+    headers = [header for sheet in sheets if (header := find_header(sheet, aliases))]
+    if name is None:
+        return [header for header in headers if not header.sheet.hidden] or headers
+    named = [header for header in headers if squeeze(name) in (squeeze(header.sheet.name), squeeze(header.title))]
+    if headers and not named:
+        titles = [header.sheet.name or header.title for header in headers if header.title]
+        raise InputError(f"there is no sheet '{name}'", suggest(name, titles), sheets[0].path)
+    return named
+
+
+def only_table(path: Path, headers: Sequence[Header], required: Sequence[str]) -> Table:
+    """The one table that has the required columns. Without one, the error is about the nearest."""
+    if not headers:
+        raise InputError("is empty", f"It needs a header row with the columns {listing(required)}.", path)
+    fits = [header for header in headers if header.known >= set(required)]
+    if len(fits) > 1:
+        names = listing(f"'{header.sheet.name or header.title}'" for header in fits)
+        raise InputError(f"several tables could be meant: {names}", "Choose with 'sheet', or save one alone.", path)
+    return read_under(fits[0] if fits else max(headers, key=lambda header: len(header.known)), required)
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    columns: Aliases,
+    required: Sequence[str] = (),
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """The table in a CSV file or a workbook.
+
+    `columns` maps each key of interest to the other headings that mean it: `{"x": ["easting"], "y": []}`.
+    Headings match in any letter case and spacing, with a unit as `x [mm]`, `x (mm)` or `x_mm`, or in a row below.
+    """
+    path = Path(path)
+    return only_table(path, find_headers(read_sheets(path, encoding), columns, sheet), required)

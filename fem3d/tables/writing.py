@@ -1,0 +1,59 @@
+"""Tables for spreadsheets, in which a user's text stays text."""
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+Rows = Iterable[Sequence[Any]]
+
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if hasattr(value, "item") else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return _CONTROL.sub(" ", value) if isinstance(value, str) else value
+
+
+def _inert(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@") else value
+
+
+def write_csv(path: Path, rows: Rows) -> None:
+    """Write UTF-8 CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        csv.writer(stream).writerows([_inert(_plain(value)) for value in row] for row in rows)
+
+
+def _sheet_title(name: str, taken: Sequence[str]) -> str:
+    stem = re.sub(r"[\[\]:*?/\\]", "_", _plain(name)).strip("' ") or "Sheet"
+    title, copy = stem[:31], 1
+    while title.casefold() in map(str.casefold, taken):
+        copy += 1
+        title = f"{stem[:26]} {copy}"
+    return title
+
+
+def write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
+    """Write a workbook. Text is stored as text, never as a formula; sheet names are made legal and distinct."""
+    from openpyxl import Workbook
+    from openpyxl.utils import get_column_letter
+
+    workbook = Workbook()
+    workbook.remove(workbook.worksheets[0])
+    for name, rows in sheets.items():
+        sheet = workbook.create_sheet(_sheet_title(name, workbook.sheetnames))
+        widths: dict[int, int] = {}
+        for line, row in enumerate(rows, start=1):
+            for column, value in enumerate(map(_plain, row), start=1):
+                cell = sheet.cell(line, column, value)
+                if isinstance(value, str):
+                    cell.data_type = "s"
+                    widths[column] = max(widths.get(column, 12), min(len(value) + 2, 40))
+        for column, width in widths.items():
+            sheet.column_dimensions[get_column_letter(column)].width = width
+    workbook.save(path)
