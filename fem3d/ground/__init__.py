@@ -1,0 +1,5 @@
+"""From boreholes to layer surfaces, the water table and the stress in the ground."""
+
+from fem3d.ground.ground import Ground
+
+__all__ = ["Ground"]

@@ -1,0 +1,42 @@
+"""The extent of the model in plan."""
+
+import math
+
+import shapely
+
+from fem3d.case import AreaLoad, Case, LineLoad
+
+Box = tuple[float, float, float, float]
+
+
+def footprints(case: Case) -> list[shapely.Geometry]:
+    """Where everything that is built, dug or loaded lies in plan."""
+    areas = [load for load in case.loads.values() if isinstance(load, AreaLoad)]
+    shaped = [*case.rafts.values(), *case.volumes.values(), *case.displacements.values(), *areas]
+    lines = [*case.walls.values(), *case.beams.values(), *(v for v in case.loads.values() if isinstance(v, LineLoad))]
+    return [
+        *(each.outline() for each in shaped if each.has_shape),
+        *(shapely.MultiPoint([point[:2] for point in each.line]) for each in lines if each.line),
+        *(shapely.MultiPoint(case.pile_positions(name)) for name in case.piles),
+        *(point.outline() for name in case.loads for point in case.point_loads(name)),
+    ]
+
+
+def site_box(case: Case, depth: float) -> Box:
+    """The site's own ranges, or the foundations with a margin at which roller sides no longer matter.
+
+    Over a fixed base, settlement dies away within about twice the depth. A small footing on deep ground needs less:
+    sides at a distance L add about width * depth / (4 L^2) of its settlement.
+    """
+    if case.site.x and case.site.y:
+        return case.site.x[0], case.site.y[0], case.site.x[1], case.site.y[1]
+    shapes = footprints(case) or [shapely.Point(hole.at or (0, 0)) for hole in case.boreholes.values()]
+    x0, y0, x1, y1 = shapely.total_bounds(shapes)
+    width = max(x1 - x0, y1 - y0, depth / 50)
+    margin = min(2.5 * depth, 8 * math.sqrt(width * depth))
+    step = min(1.0, 10.0 ** math.floor(math.log10(margin)))
+    x, y = (
+        given or (step * math.floor((low - margin) / step), step * math.ceil((high + margin) / step))
+        for given, low, high in ((case.site.x, x0, x1), (case.site.y, y0, y1))
+    )
+    return x[0], y[0], x[1], y[1]

@@ -1,0 +1,116 @@
+"""The ground of a case: layer surfaces, water and the stress at rest."""
+
+from itertools import combinations
+
+import numpy as np
+
+from fem3d.arrays import Floats
+from fem3d.case import Borehole, Case
+from fem3d.errors import InputError
+from fem3d.ground.box import site_box
+from fem3d.ground.interpolation import PlanInterpolator
+from fem3d.ground.levels import boundary_levels
+from fem3d.ground.sequence import ContradictionError, Log, correlate
+
+NEAREST_BOREHOLES = 0.01  # m
+
+
+class Ground:
+    """Interpolates the boreholes. All positions are survey coordinates: `xy` is (n, 2) and `xyz` is (n, 3)."""
+
+    def __init__(self, case: Case) -> None:
+        if not case.boreholes:
+            raise case.error(("boreholes",), "there is no borehole", "Add one, with its layers, under boreholes.")
+        logs = [_log(name, hole) for name, hole in case.boreholes.items()]
+        self.sites = _sites(case)  # (boreholes, 2)
+        try:
+            self.layers, places = correlate(logs)
+        except ContradictionError as error:
+            raise _contradiction(case, error) from None
+        self._levels = boundary_levels(logs, self.sites, self.layers, places)
+        self._interpolate = PlanInterpolator(self.sites)
+        self.base = float(self._levels[0, -1])
+        holes = case.boreholes.values()
+        water = [[self.base if hole.water_depth is None else hole.ground - hole.water_depth] for hole in holes]
+        self._water = np.array(water) if any(hole.water_depth is not None for hole in holes) else None
+        self.is_level = bool(np.ptp(np.hstack([self._levels, water]), axis=0).max() < 1e-9)
+        self.box = site_box(case, float(self._levels[:, 0].max()) - self.base)
+        self.notes = _notes(case, logs, self.base)
+        self._water_weight = case.site.water_unit_weight
+        materials = [case.materials[material] for _, material in self.layers]
+        self._dry_weight = np.array([each.gamma_unsat for each in materials])
+        self._wet_weight = np.array([m.gamma_unsat if m.drainage == "non_porous" else m.gamma_sat for m in materials])
+
+    def boundaries(self, xy: Floats) -> Floats:
+        """(n, layers + 1) levels, first the surface and last the flat base. A missing layer has no thickness."""
+        levels = self._interpolate(self._levels, np.asarray(xy, float))
+        levels[:, -1] = self.base
+        return np.maximum.accumulate(levels[:, ::-1], axis=1)[:, ::-1]  # ordered already, but for rounding
+
+    def boundary(self, index: int, xy: Floats) -> Floats:
+        """One column of `boundaries`."""
+        return self._interpolate(self._levels[:, [index]], np.asarray(xy, float))[:, 0]
+
+    def water_level(self, xy: Floats, water_depth: float | None = None) -> Floats:
+        """The boreholes' water table, or one at a given depth below the surface; -inf in dry ground."""
+        if water_depth is not None:
+            return self.boundary(0, xy) - water_depth
+        if self._water is None:
+            return np.full(len(xy), -np.inf)
+        return self._interpolate(self._water, np.asarray(xy, float))[:, 0]
+
+    def pore_pressure(self, xyz: Floats, water_depth: float | None = None) -> Floats:
+        """Hydrostatic, and zero above the water table."""
+        xyz = np.asarray(xyz, float)
+        return self._water_weight * np.maximum(self.water_level(xyz[:, :2], water_depth) - xyz[:, 2], 0)
+
+    def vertical_stress(self, xyz: Floats, water_depth: float | None = None) -> Floats:
+        """The weight of the soil and any free water above each point: total stress, positive in compression."""
+        xyz = np.asarray(xyz, float)
+        xy, z = xyz[:, :2], xyz[:, 2]
+        water = np.maximum(self.water_level(xy, water_depth), z)
+        levels = np.maximum(self.boundaries(xy), z[:, None])
+        whole, wet = -np.diff(levels), -np.diff(np.minimum(levels, water[:, None]))
+        free_water = np.maximum(water - levels[:, 0], 0)
+        return (whole - wet) @ self._dry_weight + wet @ self._wet_weight + self._water_weight * free_water
+
+
+def _log(name: str, hole: Borehole) -> Log:
+    """Entries of no thickness stay: they are how a user says where a layer pinches out."""
+    depths = np.array([0.0, *(layer.to for layer in hole.layers)])
+    levels = np.round(hole.ground - depths, 9)  # so that 12.3 - 4.1 and 10.2 - 2 are one level
+    return Log(name, tuple((layer.name, layer.material) for layer in hole.layers), levels)
+
+
+def _sites(case: Case) -> Floats:
+    sites = {name: np.array(hole.at or (0.0, 0.0)) for name, hole in case.boreholes.items()}
+    for first, second in combinations(sites, 2):
+        if np.hypot(*(sites[first] - sites[second])) < NEAREST_BOREHOLES:
+            cause = f"boreholes {first} and {second} are at the same place"
+            raise case.error(("boreholes", second, "at"), cause, "Correct the position, or keep one of the two.")
+    return np.array(list(sites.values()))
+
+
+def _contradiction(case: Case, error: ContradictionError) -> InputError:
+    orders = ", but ".join(f"{hole} has {upper[0]} above {lower[0]}" for hole, upper, lower in error.steps)
+    remedy = (
+        "If these are different beds of one material, tell them apart with name, as in {material: sand, name: lower "
+        "sand, to: 12}. Otherwise correct the order."
+    )
+    return case.error(("boreholes", error.steps[-1][0], "layers"), f"the layer orders disagree: {orders}", remedy)
+
+
+def _notes(case: Case, logs: list[Log], base: float) -> tuple[str, ...]:
+    notes = []
+    if short := [log.name for log in logs if log.levels[-1] > base + 0.1 * (log.levels[0] - base)]:
+        notes.append(
+            f"The base of the model is at level {base:g} m, the foot of the deepest borehole. The ground below the "
+            f"foot of {', '.join(short)} is continued from the deeper boreholes."
+        )
+    dry = [name for name, hole in case.boreholes.items() if hole.water_depth is None]
+    if 0 < len(dry) < len(logs):
+        notes.append(
+            f"No water_depth is given for {', '.join(dry)}, which means dry ground: the water table falls to the base "
+            "of the model there. Give a water_depth if that is not meant."
+        )
+    return tuple(notes)

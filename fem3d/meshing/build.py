@@ -1,0 +1,40 @@
+"""From a case to its mesh."""
+
+from pathlib import Path
+
+from fem3d.case import Case
+from fem3d.ground import Ground
+from fem3d.meshing.drawing import MeshingError
+from fem3d.meshing.features import lay_out
+from fem3d.meshing.layering import layered_mesh
+from fem3d.meshing.mesh import Mesh
+from fem3d.meshing.msh_reader import read_mesh
+from fem3d.meshing.msh_writer import write_msh
+from fem3d.meshing.naming import LinearMesh, check_found
+from fem3d.meshing.sizing import Sizer
+from fem3d.meshing.symmetry import varying_axes
+
+REMEDY = "Look for outlines, walls or beams that nearly touch or cross at a very small angle, and make them coincide."
+
+
+def build_mesh(case: Case, msh_path: Path | None = None) -> Mesh:
+    """The case's mesh, read from its file or made from its boreholes, and written to `msh_path` if that is given."""
+    mesh = read_mesh(case, case.mesh.file) if case.mesh.file else _from_boreholes(case)
+    if msh_path is not None:
+        write_msh(mesh, Path(msh_path))
+    return mesh
+
+
+def _from_boreholes(case: Case) -> Mesh:
+    ground = Ground(case)
+    layout, terrain = lay_out(case, ground)
+    field = Sizer(case, layout, terrain, varying_axes(case, layout, terrain)).field()
+    try:
+        mesh = LinearMesh(*layered_mesh(layout, terrain, field))
+    except MeshingError as error:
+        raise case.error(("mesh",), f"Gmsh could not mesh this geometry: {error}", REMEDY) from error
+    mesh.find(layout)
+    check_found(case, layout, mesh, REMEDY)
+    mesh.drop_air()
+    mesh.find_beams(layout)
+    return mesh.finished(layout.origin, ground.layers, [*ground.notes, *layout.notes])

@@ -1,0 +1,164 @@
+"""Draw a layout in Gmsh and mesh it with first-order cells."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fem3d.arrays import Floats, Ints
+from fem3d.meshing.layout import Layout, Terrain, segments
+from fem3d.meshing.session import Nodes, gmsh_model
+from fem3d.meshing.simplices import compacted, oriented, signed_volumes
+from fem3d.meshing.sizefield import SizeField
+
+Entity = tuple[int, int]  # Gmsh's dimension and tag
+SIMPLEX_TYPES = {1: 1, 2: 2, 3: 4}  # Gmsh's element type by dimension
+HXT, DELAUNAY = 10, 1
+OPTIONS = {
+    "Mesh.MeshSizeExtendFromBoundary": 0,
+    "Mesh.MeshSizeFromPoints": 0,
+    "Mesh.LcIntegrationPrecision": 1e-3,
+    "Mesh.MinimumLineNodes": 2,
+    "Mesh.Smoothing": 1,
+    "Mesh.OptimizeThreshold": 0.35,
+}
+
+
+class MeshingError(RuntimeError):
+    """Gmsh could not mesh the layout."""
+
+
+def draw_and_mesh(layout: Layout, terrain: Terrain, field: SizeField, planes: list[float]) -> tuple[Floats, Ints]:
+    """Points (in the field's varying axes) and positive simplices that fill the box, divided at level planes."""
+    samples = field.samples()
+    for algorithm in (HXT, DELAUNAY):  # the second is slower, and recovers some faces that the first cannot
+        with gmsh_model(OPTIONS | {"Mesh.Algorithm3D": algorithm, "Mesh.MeshSizeMax": field.largest}) as gmsh:
+            try:
+                _draw(gmsh.model.occ, layout, terrain, field, planes)
+                _set_sizes(gmsh, *samples)
+                return _generate(gmsh, layout, field.axes)
+            except Exception as error:  # Gmsh raises nothing narrower
+                failure = error
+    raise MeshingError(str(failure)) from failure
+
+
+def _draw(occ: Any, layout: Layout, terrain: Terrain, field: SizeField, planes: list[float]) -> None:
+    (x, y, base), (width, breadth, _), top = layout.low, layout.high - layout.low, layout.high[2]
+    levels = sorted({base, top, *planes})
+    solids = [(3, occ.addBox(x, y, low, width, breadth, high - low)) for low, high in pairwise(levels)]
+    tools = [face for plan, z in layout.level_parts() if plan.area for face in _level_faces(occ, plan, z)]
+    for plan, low, high in _upright_parts(layout, terrain, field):
+        tools += [_upright_face(occ, ends, low, high) for ends in segments(plan) if low < high]
+    for ends in [*_rod_segments(layout), *_borehole_lines(layout, terrain, field)]:
+        tools.append((1, occ.addLine(*(occ.addPoint(*end) for end in ends))))
+    if len(solids + tools) > 1:
+        occ.fragment(solids, tools)
+    occ.synchronize()
+
+
+def _loop(occ: Any, corners: list[tuple[float, ...]]) -> int:
+    points = [occ.addPoint(*corner) for corner in corners]
+    return int(occ.addCurveLoop([occ.addLine(*pair) for pair in pairwise([*points, points[0]])]))
+
+
+def _level_faces(occ: Any, plan: shapely.Geometry, z: float) -> list[Entity]:
+    rings = [shapely.get_rings(part) for part in shapely.get_parts(plan)]
+    loops = [[_loop(occ, [(*xy, z) for xy in ring.coords[:-1]]) for ring in part] for part in rings]
+    return [(2, occ.addPlaneSurface(part)) for part in loops]
+
+
+def _upright_face(occ: Any, ends: Floats, low: float, high: float) -> Entity:
+    first, second = ends
+    return 2, occ.addPlaneSurface([_loop(occ, [(*first, low), (*second, low), (*second, high), (*first, high)])])
+
+
+def _upright_parts(layout: Layout, terrain: Terrain, field: SizeField) -> list[tuple[shapely.Geometry, float, float]]:
+    """Walls, the sides of volumes, and a curtain through the ground around each area that follows its surface."""
+    top = layout.high[2]
+
+    def under_ground(plan: shapely.Geometry) -> float:
+        lowest = terrain.span(0, plan)[0]
+        xy = shapely.get_coordinates(plan)
+        wanted = lowest - float(field(np.column_stack([xy, np.full(len(xy), lowest)])).min())
+        reach = (lowest - wanted) / 2
+        levels = [z for z in (layout.low[2], *(z for _, z in layout.level_parts())) if abs(z - wanted) < reach]
+        return max(min(levels, default=wanted), layout.low[2])
+
+    parts = [(panel.plan, panel.bottom, panel.top) for panel in layout.panels]
+    for block in layout.blocks:
+        bottom = under_ground(block.plan) if block.bottom is None else block.bottom
+        parts.append((block.plan, bottom, top if block.top is None else block.top))
+    return parts + [(patch.plan, under_ground(patch.plan), top) for patch in layout.patches if patch.z is None]
+
+
+def _rod_segments(layout: Layout) -> list[Floats]:
+    """The pieces of beams that lie in the box."""
+    pieces = []
+    for start, end in (pair for rod in layout.rods for pair in pairwise(rod.points)):
+        along, moving = end - start, end != start
+        if ((start < layout.low) | (start > layout.high))[~moving].any() or not moving.any():
+            continue
+        limits = np.sort([(side - start)[moving] / along[moving] for side in (layout.low, layout.high)], axis=0)
+        first, last = max(limits[0].max(), 0), min(limits[1].min(), 1)
+        if (last - first) * np.linalg.norm(along) > layout.tolerance:
+            pieces.append(start + np.outer([first, last], along))
+    return pieces
+
+
+def _borehole_lines(layout: Layout, terrain: Terrain, field: SizeField) -> list[Floats]:
+    """A vertical line down each borehole, which makes its levels exact, unless it would crowd something else."""
+    if terrain.ground.is_level or len(field.axes) == 1:
+        return []
+    low, high = layout.low[:2], layout.high[:2]
+    varying = np.isin(range(2), field.axes)
+    edges = [each.plan.boundary if each.plan.area else each.plan for each in layout.outlined]
+    edges += [shapely.linestrings(rod.points[:, :2]) for rod in layout.rods]
+    lines = []
+    for site in np.round(np.where(varying, terrain.sites, (low + high) / 2), 8):
+        column = np.linspace([*site, layout.low[2]], [*site, layout.high[2]], 20)
+        room = min(0.2 * field(column).min(), 0.2 * (high - low)[varying].min())
+        for side in (low, high):
+            site = np.where(varying & (np.abs(site - side) < room), side, site)
+        point = shapely.Point(site)
+        sides = layout.plan.boundary.buffer(layout.tolerance / 10)
+        if layout.plan.covers(point) and all(not 0 < e.difference(sides).distance(point) < room for e in edges):
+            edges.append(point.buffer(room / 100))
+            lines.append(np.array([[*np.where(varying, site, low), z] for z in (layout.low[2], layout.high[2])]))
+    return lines
+
+
+def _set_sizes(gmsh: Any, corners: Floats, sizes: Floats) -> None:
+    view = gmsh.view.add("element size")
+    data = np.hstack([corners.transpose(0, 2, 1).reshape(-1, 24), sizes])
+    gmsh.view.addListData(view, "SH", len(sizes), data.ravel())
+    fields = gmsh.model.mesh.field
+    field = fields.add("PostView")
+    fields.setNumber(field, "ViewTag", view)
+    fields.setAsBackgroundMesh(field)
+
+
+def _generate(gmsh: Any, layout: Layout, axes: tuple[int, ...]) -> tuple[Floats, Ints]:
+    """Mesh the box, or only the side or edge of it that spans the varying axes."""
+    dimension = len(axes)
+    margin = layout.tolerance / 10 + 2e-7
+    high = np.where(np.isin(range(3), axes), layout.high, layout.low)
+    wanted = set(gmsh.model.getEntitiesInBoundingBox(*(layout.low - margin), *(high + margin)))
+    for each in (3, 2, 1, 0) if dimension < 3 else ():
+        gmsh.model.removeEntities([entity for entity in gmsh.model.getEntities(each) if entity not in wanted])
+    gmsh.model.mesh.generate(dimension)
+    nodes = Nodes(gmsh)
+    tags = gmsh.model.mesh.getElementsByType(SIMPLEX_TYPES[dimension])[1]
+    points, cells, _ = compacted(nodes.points[:, axes], nodes.numbers(tags).reshape(-1, dimension + 1))
+    cells = oriented(points, cells)
+    _check_filled(points, cells, (layout.high - layout.low)[list(axes)])
+    return points, cells
+
+
+def _check_filled(points: Floats, cells: Ints, extent: Floats) -> None:
+    volumes = signed_volumes(points[cells]) / math.factorial(len(extent))
+    if abs(volumes.sum() / extent.prod() - 1) > 1e-7:
+        raise MeshingError("the elements do not fill the model")
+    if (volumes < 1e-9 * np.ptp(points[cells], axis=1).max(axis=1) ** len(extent)).any():
+        raise MeshingError("some elements have no volume")

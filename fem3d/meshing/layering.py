@@ -1,0 +1,113 @@
+"""Mesh a layout and divide it into its layers."""
+
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from fem3d.arrays import Floats, Ints
+from fem3d.meshing.drawing import draw_and_mesh
+from fem3d.meshing.fitting import Draft, Hold, fit_boundary
+from fem3d.meshing.groups import EXACT, on_segment
+from fem3d.meshing.layout import Layout, Terrain
+from fem3d.meshing.simplices import oriented, prisms
+from fem3d.meshing.sizefield import SizeField
+
+# Gmsh meshes the two faces of a layer apart, which fills a thin one with slivers. So a boundary is drawn only this
+# many element sizes away from other planes, and from structures; any other is fitted afterwards.
+PLANE_CLEARANCE = 0.1
+STRUCTURE_CLEARANCE = 0.3
+
+
+def layered_mesh(layout: Layout, terrain: Terrain, field: SizeField) -> tuple[Floats, Ints, Ints]:
+    """Points, 4-node tetrahedra that fill the box, and the layer of each: -1 above the ground."""
+    flat = _flat_boundaries(layout, terrain)
+    planes = _drawn_planes(layout, field, list(flat.values()))
+    points, cells = draw_and_mesh(layout, terrain, field, planes)
+    draft = Draft(points, cells, np.zeros(len(cells), int))
+
+    def in_space(points: Floats) -> Floats:
+        xyz = np.tile(layout.low, (len(points), 1))
+        xyz[:, field.axes] = points
+        return xyz
+
+    def surface(boundary: int, points: Floats) -> Floats:
+        if boundary in flat:
+            return np.full(len(points), flat[boundary])
+        return terrain.level(boundary, in_space(points)[:, :2])
+
+    for boundary in range(len(terrain.ground.layers)):
+        if (draft.zone == boundary).any():
+            fit_boundary(
+                draft, partial(surface, boundary), lambda p: _holds(layout, planes, in_space(p)), layout.tolerance
+            )
+    points, cells, zone = in_space(draft.points), draft.cells, draft.zone
+    for axis in set(range(3)) - set(field.axes):
+        far = points.copy()
+        far[:, axis] = layout.high[axis]
+        zone = np.repeat(zone, cells.shape[1])
+        points, cells = np.vstack([points, far]), prisms(cells, cells + len(points)).reshape(len(zone), -1)
+    _note_lost_layers(layout, terrain, zone - 1)
+    return points, oriented(points, cells), zone - 1
+
+
+def _flat_boundaries(layout: Layout, terrain: Terrain) -> dict[int, float]:
+    """The level of each boundary that has only one, moved to that of a structure or another boundary very near it."""
+    levels = [layout.low[2], *(z for _, z in layout.level_parts()), *(z for r in layout.rods for z in r.points[:, 2])]
+    flat = {}
+    for boundary, (name, _) in enumerate(terrain.ground.layers):
+        low, high = terrain.span(boundary, layout.plan)
+        if low == high:
+            nearest = min(levels, key=lambda level: abs(level - low))
+            flat[boundary] = nearest if abs(nearest - low) < layout.tolerance else low
+            levels.append(flat[boundary])
+            if abs(flat[boundary] - low) > EXACT:
+                layout.notes.append(
+                    f"The top of {name} was moved from level {low:.10g} to {nearest:.10g} m to meet it."
+                )
+    return flat
+
+
+def _drawn_planes(layout: Layout, field: SizeField, levels: list[float]) -> list[float]:
+    parts = layout.level_parts() + [(shapely.Point(x, y), z) for rod in layout.rods for x, y, z in rod.points]
+    inside = np.array([(*plan.representative_point().coords[0], z) for plan, z in parts]).reshape(-1, 3)
+    clearances = STRUCTURE_CLEARANCE * field(inside)
+    corners = shapely.get_coordinates(layout.plan)
+    planes = [layout.low[2], layout.high[2]]
+    for level in sorted(levels, key=lambda level: level not in inside[:, 2]):
+        gaps = np.abs(inside[:, 2] - level)
+        largest = field(np.column_stack([corners, np.full(len(corners), level)])).max()
+        clear = min(abs(level - plane) for plane in planes) >= PLANE_CLEARANCE * largest
+        if len(field.axes) == 1 or (clear and ((gaps == 0) | (gaps >= clearances)).all()):
+            planes.append(level)
+    return planes
+
+
+def _holds(layout: Layout, planes: list[float], points: Floats) -> Ints:
+    hold = np.full(len(points), int(Hold.FREE))
+    for plane in set(planes) - {layout.high[2]}:
+        hold[np.abs(points[:, 2] - plane) < EXACT] = Hold.BOUNDARY
+    for plan, z in layout.level_parts():
+        level = np.flatnonzero(np.abs(points[:, 2] - z) < EXACT)
+        hold[level[shapely.dwithin(plan, shapely.points(points[level, :2]), EXACT)]] = Hold.LEVEL
+    for start, end in (pair for rod in layout.rods for pair in pairwise(rod.points)):
+        upright = (start[:2] == end[:2]).all()
+        held = (
+            on_segment(points, start, start) | on_segment(points, end, end)
+            if upright
+            else on_segment(points, start, end)
+        )
+        hold[held] = np.maximum(hold[held], Hold.LEVEL if upright or start[2] == end[2] else Hold.FIXED)
+    return hold
+
+
+def _note_lost_layers(layout: Layout, terrain: Terrain, layer: Ints) -> None:
+    levels = terrain.ground.boundaries(terrain.samples(layout.plan) + layout.origin[:2])
+    thickest = -np.diff(levels).min(axis=0)
+    for index, (name, _) in enumerate(terrain.ground.layers):
+        if thickest[index] > EXACT and not (layer == index).any():
+            layout.notes.append(
+                f"Layer {name} is at most {1000 * thickest[index]:.3g} mm thick within the model, too little to mesh: "
+                "it was merged with its neighbour."
+            )

@@ -1,0 +1,120 @@
+"""What the mesh must contain, in local coordinates."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from fem3d.arrays import Floats
+from fem3d.ground import Ground
+
+PAD_SLOPE = 0.5  # of the sides of ground made up under a raft
+
+
+@dataclass
+class Patch:
+    """A raft, load or displacement: a level area, or one that follows uneven ground when `z` is None."""
+
+    section: str
+    name: str
+    plan: shapely.Geometry
+    z: float | None
+    on_raft: bool = False
+
+
+@dataclass
+class Panel:
+    """A wall."""
+
+    name: str
+    plan: shapely.Geometry
+    bottom: float
+    top: float
+
+
+@dataclass
+class Block:
+    """A volume. It holds the soil or the air inside it, or both; an end that is None reaches the ground."""
+
+    name: str
+    plan: shapely.Geometry
+    bottom: float | None
+    top: float | None
+    soil: bool = True
+    air: bool = True
+
+
+@dataclass
+class Rod:
+    """A beam."""
+
+    name: str
+    points: Floats  # (n, 3)
+
+
+@dataclass
+class Layout:
+    """The box and the named things in it."""
+
+    origin: Floats
+    low: Floats
+    high: Floats
+    patches: list[Patch] = field(default_factory=list)
+    panels: list[Panel] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
+    rods: list[Rod] = field(default_factory=list)
+    tolerance: float = 0.0  # levels closer than this are one level
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def plan(self) -> shapely.Polygon:
+        return shapely.box(*self.low[:2], *self.high[:2])
+
+    @property
+    def outlined(self) -> list[Patch | Panel | Block]:
+        return [*self.patches, *self.panels, *self.blocks]
+
+    def level_parts(self) -> list[tuple[shapely.Geometry, float]]:
+        """Every level face and edge, as a plan geometry and its level."""
+        ends: list[Panel | Block] = [*self.panels, *self.blocks]
+        found = [(patch.plan, patch.z) for patch in self.patches]
+        found += [(each.plan, z) for each in ends for z in (each.bottom, each.top)]
+        return [(plan, z) for plan, z in found if z is not None]
+
+
+class Terrain:
+    """The ground in local coordinates, with its surface made up to the rafts listed in `pads`."""
+
+    def __init__(self, ground: Ground, origin: Floats) -> None:
+        self.ground, self._origin = ground, origin[:2]
+        self.sites = ground.sites - self._origin
+        self.pads: list[tuple[shapely.Geometry, float]] = []
+
+    def level(self, boundary: int, xy: Floats) -> Floats:
+        levels = self.ground.boundary(boundary, xy + self._origin)
+        for plan, z in self.pads if boundary == 0 else ():
+            low = np.flatnonzero(levels < z)
+            levels[low] = np.maximum(levels[low], z - PAD_SLOPE * shapely.distance(plan, shapely.points(xy[low])))
+        return levels
+
+    def samples(self, plan: shapely.Geometry) -> Floats:
+        """Points of a plan geometry among which the extremes of any boundary lie, or very nearly."""
+        rim = shapely.get_coordinates(shapely.segmentize(plan, max(plan.length, 1e-9) / 400))
+        return np.vstack([rim, self.sites[shapely.intersects_xy(plan, *self.sites.T)]])
+
+    def span(self, boundary: int, plan: shapely.Geometry) -> tuple[float, float]:
+        """The lowest and highest level of a boundary over a plan geometry."""
+        levels = np.round(self.level(boundary, self.samples(plan)), 9)
+        return float(levels.min()), float(levels.max())
+
+
+def local_origin(corner: Floats) -> Floats:
+    """A round origin near a corner of the model, so that survey coordinates lose no digits."""
+    return np.array([*(np.trunc(corner[:2] / 100) * 100 + 0.0), 0.0])
+
+
+def segments(plan: shapely.Geometry) -> Floats:
+    """The (n, 2, 2) straight pieces of lines, or of the outlines of areas."""
+    lines = shapely.get_parts(plan.boundary if plan.area else plan)
+    return np.array([pair for line in lines for pair in pairwise(line.coords)]).reshape(-1, 2, 2)

@@ -1,0 +1,86 @@
+"""First-order meshes with their named parts, and the step from them to a finished mesh."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from fem3d.arrays import Bools, Floats, Ints
+from fem3d.case import Case
+from fem3d.meshing.groups import Finder, match_faces, plan_areas
+from fem3d.meshing.layout import Layout
+from fem3d.meshing.mesh import Mesh
+from fem3d.meshing.simplices import Midsides, compacted
+
+
+@dataclass
+class LinearMesh:
+    """As `Mesh`, with corner nodes only."""
+
+    points: Floats
+    tets: Ints
+    layer: Ints
+    volumes: dict[str, Ints] = field(default_factory=dict)
+    surfaces: dict[str, Ints] = field(default_factory=dict)
+    lines: dict[str, Ints] = field(default_factory=dict)
+
+    def find(self, layout: Layout) -> None:
+        """Add the volumes and surfaces of a layout that are not named yet."""
+        finder = Finder(self.points, self.tets, self.layer >= 0)
+        self.volumes |= {b.name: finder.block(b) for b in layout.blocks if b.name not in self.volumes}
+        self.surfaces |= {p.name: finder.patch(p) for p in layout.patches if p.name not in self.surfaces}
+        self.surfaces |= {p.name: finder.panel(p) for p in layout.panels if p.name not in self.surfaces}
+
+    def find_beams(self, layout: Layout) -> None:
+        finder = Finder(self.points, self.tets, self.layer >= 0)
+        self.lines |= {rod.name: finder.rod(rod) for rod in layout.rods if rod.name not in self.lines}
+
+    def drop_air(self) -> None:
+        """Keep the soil, the volumes, and the air that a raft or wall above the ground needs for its nodes."""
+        kept = self.layer >= 0
+        for elements in self.volumes.values():
+            kept[elements] = True
+        if kept.all():
+            return
+        for faces in self.surfaces.values():
+            held = match_faces(self.tets[kept], faces)[1]
+            kept |= match_faces(self.tets, faces[~held])[0]
+        self._keep(kept)
+
+    def _keep(self, kept: Bools) -> None:
+        self.points, self.tets, numbers = compacted(self.points, self.tets[kept])
+        self.layer = self.layer[kept]
+        self.volumes = {name: (np.cumsum(kept) - 1)[elements] for name, elements in self.volumes.items()}
+        self.surfaces = {name: numbers[faces] for name, faces in self.surfaces.items()}
+
+    def finished(self, origin: Floats, layers: tuple[tuple[str, str], ...], notes: list[str]) -> Mesh:
+        midsides = Midsides(self.points, self.tets)
+        return Mesh(
+            origin=origin,
+            points=midsides.points,
+            tets=midsides.quadratic(self.tets),
+            layer=self.layer,
+            layers=layers,
+            volumes=self.volumes,
+            surfaces={name: midsides.quadratic(faces) for name, faces in self.surfaces.items()},
+            lines={name: midsides.quadratic(edges) for name, edges in self.lines.items()},
+            notes=tuple(dict.fromkeys(notes)),
+        )
+
+
+def check_found(case: Case, layout: Layout, mesh: LinearMesh, remedy: str) -> None:
+    """Refuse a mesh in which something is missing or has the wrong area, rather than solve another problem."""
+    shares = {}
+    for patch in layout.patches:
+        shares[patch.section, patch.name] = plan_areas(mesh.points, mesh.surfaces[patch.name]).sum() / patch.plan.area
+    for panel in layout.panels:
+        corners = mesh.points[mesh.surfaces[panel.name]]
+        area = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1).sum() / 2
+        shares["walls", panel.name] = area / (shapely.union_all(panel.plan).length * (panel.top - panel.bottom))
+    for (section, name), share in shares.items():
+        if abs(share - 1) > 1e-3:
+            raise case.error((section, name), f"faces of the mesh cover {share:.1%} of '{name}'", remedy)
+    for block in layout.blocks:
+        if not len(mesh.volumes[block.name]):
+            cause = f"'{block.name}' holds no soil"
+            raise case.error(("volumes", block.name), cause, "Check its levels against the ground: z is not a depth.")

@@ -1,0 +1,154 @@
+"""The rules that say how large elements are where."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from fem3d.arrays import Floats
+from fem3d.case import Case, LineLoad
+from fem3d.meshing.features import on_raft
+from fem3d.meshing.layout import Block, Layout, Patch, Terrain
+from fem3d.meshing.sizefield import Band, SizeField, Spots
+
+COARSENESS = {"very_coarse": 4.0, "coarse": 2.0, "medium": 1.0, "fine": 0.6, "very_fine": 0.36}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Elements at `medium`: how many span a foundation's width, a wall's height or the model's diagonal."""
+
+    stiff_edge: float  # a raft or a prescribed displacement, where the stress is singular
+    flexible_edge: float
+    corner: float  # times as many as along the edges
+    interior: float
+    wall: float
+    diagonal: float
+    growth: float  # of the size, per unit of distance
+
+
+# By the number of axes along which the solution varies. Columns and slices are cheap, so they get more.
+RULES = {
+    1: Rules(stiff_edge=1, flexible_edge=1, corner=1, interior=40, wall=1, diagonal=20, growth=0.15),
+    2: Rules(stiff_edge=160, flexible_edge=50, corner=1, interior=16, wall=20, diagonal=12, growth=0.25),
+    3: Rules(stiff_edge=40, flexible_edge=14, corner=2, interior=8, wall=6, diagonal=9, growth=0.45),
+}
+
+
+class Sizer:
+    """Collects what each part of a case asks for at `medium`."""
+
+    def __init__(self, case: Case, layout: Layout, terrain: Terrain, axes: tuple[int, ...]) -> None:
+        self.case, self.layout, self.terrain, self.axes = case, layout, terrain, axes
+        self.rules = RULES[len(axes)]
+        self.depth = terrain.span(0, layout.plan)[1] - layout.low[2]
+        self.bands: list[Band] = []
+        self.spots: list[Spots] = []
+        for patch in layout.patches:
+            self._patch(patch)
+        for block in layout.blocks:
+            self._block(block)
+        for panel in layout.panels:
+            size = (panel.top - panel.bottom) / self.rules.wall
+            self.bands += [Band(panel.plan, panel.bottom, panel.top, size)]
+            self.bands += [Band(panel.plan, panel.bottom, panel.bottom, size / 1.5)]
+        self._piles_and_beams()
+        self._points_and_lines()
+
+    def field(self, scale: float = 1.0) -> SizeField:
+        """The sizes for the case's settings, times `scale`."""
+        settings, layout = self.case.mesh, self.layout
+        factor = COARSENESS[settings.coarseness]
+        largest = float(np.linalg.norm((layout.high - layout.low)[list(self.axes)])) / self.rules.diagonal
+        if not self.bands and not self.spots:
+            largest = settings.size or min(largest, self.depth / (12 / len(self.axes) ** 2 + 2))
+        if settings.size is None:
+            growth, largest = self.rules.growth * factor**0.4, largest * factor**0.5
+            bands = [replace(band, size=band.size * factor * scale) for band in self.bands]
+            spots = [replace(each, sizes=each.sizes * factor * scale) for each in self.spots]
+        else:
+            size, growth = settings.size * scale, self.rules.growth
+            largest = settings.max_size or max(largest, size)
+            bands = [replace(band, size=size) for band in self.bands]
+            spots = [replace(each, sizes=np.full(len(each.sizes), size)) for each in self.spots]
+        return SizeField(layout.low, layout.high, self.axes, tuple(bands), tuple(spots), growth, largest)
+
+    def _free_edge(self, plan: shapely.Geometry) -> shapely.Geometry:
+        """The outline, but for where it lies on a side of the box."""
+        return plan.boundary.difference(self.layout.plan.boundary)
+
+    def _width(self, plan: shapely.Geometry) -> float:
+        """The side of a square, the diameter of a circle, twice the width of a strip; mirror images included."""
+        length = self._free_edge(plan).length
+        if length == 0:
+            return min(self.depth, *(2 * (self.layout.high - self.layout.low)[list(self.axes)]))
+        return float(min(4 * plan.area / length, 6 * self.depth))
+
+    def _area(self, plan: shapely.Geometry, levels: tuple[float, float], along_edge: float) -> None:
+        width, edge = self._width(plan), self._free_edge(plan)
+        self.bands.append(Band(plan, *levels, width / self.rules.interior))
+        if not edge.is_empty:
+            self.bands.append(Band(edge, *levels, width / along_edge))
+            corners = _corners(plan).difference(self.layout.plan.boundary)
+            if not corners.is_empty:
+                self.bands.append(Band(corners, *levels, width / along_edge / self.rules.corner))
+
+    def _patch(self, patch: Patch) -> None:
+        if not patch.on_raft:
+            levels = self.terrain.span(0, patch.plan) if patch.z is None else (patch.z, patch.z)
+            flexible = patch.section == "loads"
+            self._area(patch.plan, levels, self.rules.flexible_edge if flexible else self.rules.stiff_edge)
+
+    def _block(self, block: Block) -> None:
+        lowest, highest = self.terrain.span(0, block.plan)
+        bottom, top = lowest if block.bottom is None else block.bottom, highest if block.top is None else block.top
+        width, edge = self._width(block.plan), self._free_edge(block.plan)
+        self.bands.append(Band(block.plan, bottom, bottom, width / self.rules.interior))
+        if not edge.is_empty:
+            finest, coarsest = width / self.rules.flexible_edge / 1.5, width / self.rules.interior
+            size = float(np.clip(2 * (top - bottom) / self.rules.wall, finest, coarsest))
+            self.bands.append(Band(edge, bottom, top, max(size, (top - bottom) / self.rules.wall / 2)))
+
+    def _piles_and_beams(self) -> None:
+        for name, pile in self.case.piles.items():
+            plan = shapely.multipoints(np.array(self.case.pile_positions(name)) - self.layout.origin[:2])
+            self.bands.append(Band(plan, *pile.z, 2 * pile.diameter))
+        for rod in self.layout.rods:
+            self._line(rod.points, 2 * max(self.case.beams[rod.name].section))
+
+    def _points_and_lines(self) -> None:
+        """Loads that the mesh does not follow, but must resolve."""
+        case, origin = self.case, self.layout.origin
+        embedded = {patch.name for patch in self.layout.patches}
+        plates = [raft.thickness for raft in case.rafts.values()]
+        on_soil = self.depth / self.rules.stiff_edge
+        for name, load in case.loads.items():
+            if isinstance(load, LineLoad):
+                self._line(np.array(load.line) - origin, max([on_soil, *plates]))
+            elif points := (() if name in embedded else case.point_loads(name)):
+                sizes = [
+                    max(2 * min(plates), *(point.size or [0]))
+                    if on_raft(case, point)
+                    else min(point.size or [3 * on_soil]) / 3
+                    for point in points
+                ]
+                at = np.array([point.at for point in points]) - origin
+                self.spots.append(Spots(at, np.array(sizes), np.zeros(len(at))))
+
+    def _line(self, points: Floats, size: float) -> None:
+        for start, end in pairwise(points):
+            steps = np.linspace(start, end, 2 + int(min(abs(end[2] - start[2]) / size, 8)))
+            for a, b in pairwise(steps):
+                plan = shapely.multipoints([a[:2], b[:2]]).convex_hull
+                self.bands.append(Band(plan, min(a[2], b[2]), max(a[2], b[2]), size))
+
+
+def _corners(plan: shapely.Geometry) -> shapely.Geometry:
+    """The vertices at which an outline turns by more than 45 degrees."""
+    found = []
+    for ring in shapely.get_rings(shapely.get_parts(plan)):
+        xy = shapely.get_coordinates(ring)
+        sides = np.diff(xy[:, 0] + 1j * xy[:, 1])
+        found.append(xy[:-1][np.abs(np.angle(sides / np.roll(sides, 1))) > np.pi / 4])
+    return shapely.multipoints(np.vstack(found))
