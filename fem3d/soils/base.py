@@ -70,6 +70,14 @@ class Soil(ABC):
     def update(self, points: Points, trial: Trial, dt: float) -> None:
         """Fill `trial` for a step of `dt` days. It is called from several threads at once, on slices."""
 
+    def for_gravity(self) -> "Soil":
+        """The model of a gravity phase, which stands for the making of the ground; the same memory size."""
+        return self
+
+    def without_time(self) -> "Soil":
+        """The model of a plastic phase, which has no duration; the same memory."""
+        return self
+
     @abstractmethod
     def weakened(self, factor: float) -> "Soil":
         """The model of a safety phase: strength over `factor`, stiffness and memory frozen; the same memory size."""
