@@ -51,13 +51,13 @@ class Runner:
     """Writes cases as files in a folder and solves them as a user would."""
 
     def __init__(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
         self.folder = folder
         self._count = 0
 
     def write(self, case: dict[str, Any]) -> Path:
         """Save the keys of a case file under a new name."""
         self._count += 1
-        self.folder.mkdir(parents=True, exist_ok=True)
         path = self.folder / f"case{self._count}.yaml"
         path.write_text(json.dumps({"version": 1, **case}, indent=1), encoding="utf-8")
         return path
