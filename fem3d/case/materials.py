@@ -61,6 +61,8 @@ class SoilMaterial(Section):
     def _one_way_each(self) -> Self:
         self.at_most_one("k", "cv")
         self.at_most_one("OCR", "POP", "pc")
+        if self.ck is not None:
+            self.require("e0", reason="ck makes the permeability follow the void ratio, which starts at e0.")
         if self.Cc is not None and self.Cr is not None and self.Cr > self.Cc:
             raise KeyProblem("Cr", "Cr is larger than Cc", "Recompression is the flatter slope: are they swapped?")
         return self
@@ -119,11 +121,14 @@ class MohrCoulomb(_Elastic):
         return self
 
 
-class _Hardening(SoilMaterial):
+class CappedMaterial(SoilMaterial):
+    """What the models with a preconsolidation stress share."""
+
     c: Strength
     phi: Annotated[Friction, Field(gt=0)]
     psi: Friction = 0.0
     K0nc: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    nu_ur: Poisson = 0.2
     tension: Tension = 0.0
 
     @model_validator(mode="after")
@@ -131,10 +136,17 @@ class _Hardening(SoilMaterial):
         if self.drainage in ("undrained_b", "undrained_c"):
             raise KeyProblem("drainage", f"{self.model} cannot be {self.drainage}", "Use undrained_a or mohr_coulomb.")
         _check_friction(self.c, self.phi, self.psi)
+        if self.normal_k0() <= (active := math.tan(math.radians(45 - self.phi / 2)) ** 2):
+            cause = f"{self.normal_k0():g} cannot be reached: with phi {self.phi:g} the soil fails at {active:.3f}"
+            raise KeyProblem("K0nc", cause, "Give a larger K0nc, or leave it out for 1 - sin phi.")
         return self
 
+    def normal_k0(self) -> float:
+        """K0nc as given, or by Jaky's rule."""
+        return self.K0nc or 1 - math.sin(math.radians(self.phi))
 
-class HardeningSoil(_Hardening):
+
+class HardeningSoil(CappedMaterial):
     """Stress-dependent stiffness with shear and cap hardening. Eoed defaults to E50, and Eur to three times it."""
 
     model: Literal["hardening_soil"] = "hardening_soil"
@@ -143,11 +155,19 @@ class HardeningSoil(_Hardening):
     Eur: Modulus = Field(default_factory=lambda given: 3 * given.get("E50", 0.0))
     m: Annotated[Number, Field(ge=0, le=1)]
     p_ref: Modulus = 100.0
-    nu_ur: Poisson = 0.2
     Rf: Annotated[Number, Field(gt=0, lt=1)] = 0.9
 
+    @model_validator(mode="after")
+    def _unloads_stiffly(self) -> Self:
+        if self.Eur <= (initial := 2 * self.E50 / (2 - self.Rf)):
+            cause = (
+                f"{self.Eur:g} kPa is no stiffer than the start of first loading, 2 E50/(2 - Rf) = {initial:.0f} kPa"
+            )
+            raise KeyProblem("Eur", cause, "Give a larger Eur, or leave it out for 3 E50.")
+        return self
 
-class _Soft(_Hardening):
+
+class _Soft(CappedMaterial):
     lambda_star: Positive | None = None
     kappa_star: Positive | None = None
     nu_ur: Poisson = 0.15
@@ -157,7 +177,22 @@ class _Soft(_Hardening):
         for modified, index in (("lambda_star", "Cc"), ("kappa_star", "Cr")):
             if getattr(self, modified) is None:
                 self.require(index, "e0", reason=f"Give {modified}, or {index} with e0.")
+        compression, swelling = self.slopes()
+        if not 0 < swelling < compression:
+            key = "Cr" if self.kappa_star is None else "kappa_star"
+            cause = f"kappa* is {swelling:.4g}, but must lie between 0 and lambda*, {compression:.4g}"
+            remedy = (
+                "Are they swapped?" if self.kappa_star else "kappa* is 2 Cr/(2.3 (1 + e0)): give kappa_star instead."
+            )
+            raise KeyProblem(key, cause, remedy)
         return self
+
+    def _per_log_cycle(self, index: float | None) -> float:
+        return (index or 0.0) / (math.log(10) * (1 + (self.e0 or 0.0)))
+
+    def slopes(self) -> tuple[float, float]:
+        """lambda* and kappa*, as given or from the laboratory's indices."""
+        return self.lambda_star or self._per_log_cycle(self.Cc), self.kappa_star or 2 * self._per_log_cycle(self.Cr)
 
 
 class SoftSoil(_Soft):
@@ -176,7 +211,18 @@ class SoftSoilCreep(_Soft):
     def _has_creep(self) -> Self:
         if self.mu_star is None:
             self.require("C_alpha", "e0", reason="Give mu_star, or C_alpha with e0.")
+        compression, swelling = self.slopes()
+        if not 0 < self.creep_slope() < compression - swelling:
+            cause = f"mu* is {self.creep_slope():.4g}, but must lie between 0 and lambda* - kappa*"
+            remedy = (
+                "It is usually lambda*/25 to lambda*/15, and a fraction, not per cent. Without creep use soft_soil."
+            )
+            raise KeyProblem("mu_star" if self.mu_star else "C_alpha", cause, remedy)
         return self
+
+    def creep_slope(self) -> float:
+        """mu*, as given or from C_alpha."""
+        return self.mu_star or self._per_log_cycle(self.C_alpha)
 
 
 Material = LinearElastic | MohrCoulomb | HardeningSoil | SoftSoil | SoftSoilCreep

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 from fem3d.case.materials import SoilMaterial
-from fem3d.soils import linear_elastic, mohr_coulomb
+from fem3d.soils import hardening_soil, linear_elastic, mohr_coulomb, soft_soil, soft_soil_creep
 from fem3d.soils.base import Soil
 
 MODELS: dict[str, Callable[[Any], Soil]] = {
     "linear_elastic": linear_elastic.build,
     "mohr_coulomb": mohr_coulomb.build,
+    "hardening_soil": hardening_soil.build,
+    "soft_soil": soft_soil.build,
+    "soft_soil_creep": soft_soil_creep.build,
 }
 
 

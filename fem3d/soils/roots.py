@@ -1,0 +1,114 @@
+"""Root finders for the local equations of hardening models.
+
+Each is made for one function, since Numba cannot cache a kernel that passes functions as arguments. That function
+returns its residual together with the state it was found at, and the finder returns the state at the root.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from fem3d.jit import inline
+
+Pair = tuple[float, float]
+TOLERANCE = 1e-10  # residuals are relative; the global iteration must not see where a local one stopped
+NUDGE = 1e-7
+
+
+def falling_root(function: Callable[[Any, float], tuple[float, Any]]) -> Any:
+    """A secant method, kept safe by bisection, for a `function(data, x)` that falls through zero.
+
+    It starts from `x` with a guess at the slope, and stops at `lowest` if the function is already negative there.
+    """
+
+    @inline
+    def solve(data: Any, x: float, slope: float, lowest: float) -> Any:
+        low, high, last_x, last, earlier, count = -math.inf, math.inf, x, math.inf, math.inf, 0
+        while True:
+            residual, state = function(data, x)
+            low, high = (x, high) if residual > 0 else (low, x)
+            settled = abs(residual) <= TOLERANCE or high - low <= 1e-15 * abs(x) or high <= lowest
+            if settled or count == 200:
+                return state
+            if count:
+                slope = min((residual - last) / (x - last_x), slope / 10)
+            stalled = abs(residual) > abs(earlier) / 2
+            last_x, last, earlier, count = x, residual, last, count + 1
+            x = max(x - residual / slope, lowest)
+            if high - low < math.inf and (stalled or not low < x < high):
+                x = (low + high) / 2
+
+    return solve
+
+
+@inline
+def _linear_multipliers(at_zero: Pair, first: Pair, second: Pair) -> Pair:
+    """x >= 0 with r = at_zero + x0 first + x1 second <= 0 and x r = 0."""
+    only = -at_zero[0] / first[0]
+    if only >= 0 and at_zero[1] + only * first[1] <= 0:
+        return only, 0.0
+    only = -at_zero[1] / second[1]
+    if only >= 0 and at_zero[0] + only * second[0] <= 0:
+        return 0.0, only
+    inverse = 1 / (first[0] * second[1] - first[1] * second[0])
+    x = (at_zero[1] * second[0] - at_zero[0] * second[1]) * inverse
+    y = (at_zero[0] * first[1] - at_zero[1] * first[0]) * inverse
+    return max(x, 0.0), max(y, 0.0)
+
+
+@inline
+def _satisfied(x: float, residual: float) -> bool:
+    return residual <= TOLERANCE and (x == 0 or residual >= -TOLERANCE)
+
+
+@inline
+def _corrected(column: Pair, miss: Pair, weight: float) -> Pair:
+    return column[0] + weight * miss[0], column[1] + weight * miss[1]
+
+
+def _nested_roots(function: Callable[[Any, Pair], tuple[Pair, Any]]) -> Any:
+    @inline
+    def second(given: tuple[Any, float], y: float) -> tuple[float, Any]:
+        residual, state = function(given[0], (given[1], y))
+        return residual[1], (residual[0], state)
+
+    solve_second = falling_root(second)
+
+    @inline
+    def first(data: Any, x: float) -> tuple[float, Any]:
+        return solve_second((data, x), 0.0, -1.0, 0.0)
+
+    return falling_root(first)
+
+
+def two_multipliers(function: Callable[[Any, Pair], tuple[Pair, Any]]) -> Any:
+    """The plastic multipliers of two yield functions, `function(data, x)`, either or neither of which may be active.
+
+    Each function should fall with its own multiplier at a rate near 1. Broyden's method is tried from `x`; where
+    corners defeat it, one bracketed search inside another always ends.
+    """
+    solve_slowly = _nested_roots(function)
+
+    @inline
+    def solve(data: Any, x: Pair) -> Any:
+        r, state = function(data, x)
+        if _satisfied(x[0], r[0]) and _satisfied(x[1], r[1]):
+            return state
+        a, b = function(data, (x[0] + NUDGE, x[1]))[0], function(data, (x[0], x[1] + NUDGE))[0]
+        first, second = ((a[0] - r[0]) / NUDGE, (a[1] - r[1]) / NUDGE), ((b[0] - r[0]) / NUDGE, (b[1] - r[1]) / NUDGE)
+        for _ in range(16):
+            at_zero = _corrected(_corrected(r, first, -x[0]), second, -x[1])
+            new = _linear_multipliers(at_zero, first, second)
+            dx, dy = new[0] - x[0], new[1] - x[1]
+            length = dx * dx + dy * dy
+            if not 0 < length < 1e12:
+                break
+            x, before = new, r
+            r, state = function(data, x)
+            if _satisfied(x[0], r[0]) and _satisfied(x[1], r[1]):
+                return state
+            miss = _corrected(_corrected((r[0] - before[0], r[1] - before[1]), first, -dx), second, -dy)
+            first, second = _corrected(first, miss, dx / length), _corrected(second, miss, dy / length)
+        return solve_slowly(data, 0.0, -1.0, 0.0)
+
+    return solve
