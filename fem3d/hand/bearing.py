@@ -1,0 +1,159 @@
+"""Bearing capacity of shallow foundations, by Terzaghi and by IS 6403."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from fem3d.hand.formula import (
+    Depth,
+    Factor,
+    Force,
+    Friction,
+    Measure,
+    Number,
+    Positive,
+    Pressure,
+    Size,
+    Strength,
+    UnitWeight,
+    formula,
+)
+from fem3d.hand.stress import effective_overburden
+
+Safety = Annotated[float, Measure(least=1)]
+
+
+@dataclass(frozen=True)
+class BearingCapacity:
+    """The factors, the three terms of the net capacity and the pressures that follow, in kPa; the load in kN."""
+
+    Nc: Number
+    Nq: Number
+    Ngamma: Number
+    surcharge: Pressure
+    cohesion_term: Pressure
+    surcharge_term: Pressure
+    weight_term: Pressure
+    net_ultimate: Pressure
+    ultimate: Pressure
+    net_safe: Pressure
+    safe: Pressure
+    safe_load: Force
+
+
+def _capacity(
+    factors: tuple[float, float, float], terms: tuple[float, float, float], surcharge: float, safety: float, area: float
+) -> BearingCapacity:
+    net = sum(terms)
+    safe = net / safety + surcharge
+    return BearingCapacity(*factors, surcharge, *terms, net, net + surcharge, net / safety, safe, safe * area)
+
+
+def _emerged(water_depth: float | None, depth: float, width: float) -> float:
+    """The share of the soil within one width below the base that lies above the water."""
+    return 1.0 if water_depth is None else min(max((water_depth - depth) / width, 0.0), 1.0)
+
+
+@formula
+def terzaghi_bearing(
+    *,
+    width: Size,
+    length: Size,
+    depth: Depth,
+    c: Strength,
+    phi: Friction,
+    gamma: UnitWeight,
+    water_depth: Depth | None = None,
+    surcharge: Strength | None = None,
+    safety_factor: Safety = 3.0,
+    sc: Positive | None = None,
+) -> BearingCapacity:
+    """Terzaghi's capacity: qf = (1 + 0.3 B/L) c Nc + q Nq + 0.5 (1 - 0.2 B/L) γ B Nγ; safe = (qf - q)/F + q.
+
+    Nq = exp((3π/2 - φ) tan φ) / (2 cos²(45° + φ/2)), Nc = (Nq - 1)/tan φ, Nγ = 2 (Nq + 1) tan φ / (1 + 0.4 sin 4φ);
+    5.7, 1 and 0 at φ = 0, where c is half the unconfined strength. B `width`, L `length`, founding `depth` and
+    `water_depth` (omitted: dry), m; `c` and q `surcharge` (omitted: the effective overburden), kPa; φ `phi`, 0 to 50
+    degrees; γ `gamma`, total, kN/m3, made buoyant for water within B of the base; `sc` replaces 1 + 0.3 B/L.
+    Valid for general shear under a central, vertical load on uniform soil, no deeper than about B.
+    Source: Terzaghi (1943); Nγ is Coduto's (2001) fit to his values.
+    """
+    width, length = sorted((width, length))
+    angle = math.radians(phi)
+    factors = (5.7, 1.0, 0.0)
+    if phi > 1e-6:
+        nq = math.exp((1.5 * math.pi - angle) * math.tan(angle)) / (1 - math.sin(angle))
+        factors = ((nq - 1) / math.tan(angle), nq, 2 * (nq + 1) * math.tan(angle) / (1 + 0.4 * math.sin(4 * angle)))
+    if surcharge is None:
+        surcharge = effective_overburden(depth=depth, gamma=gamma, water_depth=water_depth)
+    weight = max(gamma - 9.81 * (1 - _emerged(water_depth, depth, width)), 0.0)
+    terms = (
+        (sc or 1 + 0.3 * width / length) * c * factors[0],
+        surcharge * (factors[1] - 1),
+        0.5 * (1 - 0.2 * width / length) * weight * width * factors[2],
+    )
+    return _capacity(factors, terms, surcharge, safety_factor, width * length)
+
+
+def _is6403_factors(angle: float) -> tuple[float, float, float]:
+    if angle < 1e-8:
+        return 2 + math.pi, 1.0, 0.0
+    nq = math.exp(math.pi * math.tan(angle)) * math.tan(math.pi / 4 + angle / 2) ** 2
+    return (nq - 1) / math.tan(angle), nq, 2 * (nq + 1) * math.tan(angle)
+
+
+def _is6403_shape(width: float, length: float, shape: str) -> tuple[float, float, float]:
+    if shape == "circle":
+        return 1.3, 1.2, 0.6
+    if math.isclose(width, length, rel_tol=1e-6):
+        return 1.3, 1.2, 0.8
+    return 1 + 0.2 * width / length, 1 + 0.2 * width / length, 1 - 0.4 * width / length
+
+
+@formula
+def is6403_bearing(
+    *,
+    width: Size,
+    length: Size,
+    depth: Depth,
+    c: Strength,
+    phi: Friction,
+    gamma: UnitWeight,
+    failure: Literal["general", "local"],
+    shape: Literal["rectangle", "circle"] = "rectangle",
+    water_depth: Depth | None = None,
+    surcharge: Strength | None = None,
+    inclination: Annotated[float, Measure("deg", least=0, most=90)] = 0.0,
+    safety_factor: Safety = 2.5,
+    W: Annotated[float, Measure(least=0.5, most=1)] | None = None,
+    Nc: Positive | None = None,
+    Nq: Positive | None = None,
+    Ngamma: Factor | None = None,
+    dc: Positive | None = None,
+) -> BearingCapacity:
+    """Net capacity by IS 6403: qd = c Nc sc dc ic + q (Nq - 1) sq dq iq + 0.5 γ B Nγ sγ dγ iγ W'; net safe = qd/F.
+
+    Nq = exp(π tan φ) tan²(45° + φ/2), Nc = (Nq - 1)/tan φ, Nγ = 2 (Nq + 1) tan φ. Local shear takes 2c/3, and the
+    factors at atan((2/3) tan φ). sc, sq, sγ: square 1.3, 1.2, 0.8; circle (B its diameter) 1.3, 1.2, 0.6; rectangle
+    1 + 0.2 B/L twice and 1 - 0.4 B/L. dc = 1 + 0.2 (Df/B) tan(45° + φ/2); dq = dγ = 1 below φ = 10°, else as dc with
+    0.1. ic = iq = (1 - α/90°)², iγ = (1 - α/φ)². W' is 0.5 with water at or above the base and 1 from B below it.
+    Units as `terzaghi_bearing`; α `inclination` from the vertical, degrees. `W`, `Nc`, `Nq`, `Ngamma` and `dc` replace
+    the computed values. Valid for a central load on uniform soil with compact backfill. Source: IS 6403:1981.
+    """
+    width, length = sorted((width, length))
+    mobilised = 2 / 3 if failure == "local" else 1.0
+    nc, nq, ngamma = _is6403_factors(math.atan(mobilised * math.tan(math.radians(phi))))
+    nc, nq, ngamma = Nc or nc, Nq or nq, ngamma if Ngamma is None else Ngamma
+    sc, sq, sgamma = _is6403_shape(width, length, shape)
+    embedment = depth / width * math.tan(math.radians(45 + phi / 2))
+    dq = 1 + 0.1 * embedment if phi >= 10 else 1.0
+    iq, igamma = (1 - inclination / 90) ** 2, (1 - inclination / phi) ** 2 if phi > inclination else 0.0
+    if surcharge is None:
+        surcharge = effective_overburden(depth=depth, gamma=gamma, water_depth=water_depth)
+    water = W or 0.5 + 0.5 * _emerged(water_depth, depth, width)
+    terms = (
+        mobilised * c * nc * sc * (dc or 1 + 0.2 * embedment) * iq,
+        surcharge * (nq - 1) * sq * dq * iq,
+        0.5 * gamma * width * ngamma * sgamma * dq * igamma * water,
+    )
+    area = math.pi * width**2 / 4 if shape == "circle" else width * length
+    return _capacity((nc, nq, ngamma), terms, surcharge, safety_factor, area)
