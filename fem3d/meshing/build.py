@@ -1,5 +1,6 @@
 """From a case to its mesh."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from fem3d.case import Case
@@ -7,30 +8,44 @@ from fem3d.ground import Ground
 from fem3d.meshing.drawing import MeshingError
 from fem3d.meshing.features import lay_out
 from fem3d.meshing.layering import layered_mesh
+from fem3d.meshing.limits import affordable_field, refuse_oversized
 from fem3d.meshing.mesh import Mesh
 from fem3d.meshing.msh_reader import read_mesh
 from fem3d.meshing.msh_writer import write_msh
 from fem3d.meshing.naming import LinearMesh, check_found
+from fem3d.meshing.sizefield import Spots
 from fem3d.meshing.sizing import Sizer
+from fem3d.meshing.sublayers import sheets
 from fem3d.meshing.symmetry import varying_axes
 
 REMEDY = "Look for outlines, walls or beams that nearly touch or cross at a very small angle, and make them coincide."
 
 
-def build_mesh(case: Case, msh_path: Path | None = None) -> Mesh:
-    """The case's mesh, read from its file or made from its boreholes, and written to `msh_path` if that is given."""
-    mesh = read_mesh(case, case.mesh.file) if case.mesh.file else _from_boreholes(case)
+def build_mesh(case: Case, msh_path: Path | None = None, refinement: Spots | None = None) -> Mesh:
+    """The case's mesh, read from its file or made from its boreholes, and written to `msh_path` if that is given.
+
+    A `refinement`, in the mesh's local coordinates, asks for smaller elements in places. A mesh file cannot take one.
+    """
+    case.require_model(phases=False)
+    if case.mesh.file and refinement:
+        raise case.error(("mesh", "file"), "a mesh read from a file cannot be refined", "Refine it in Gmsh.")
+    mesh = read_mesh(case, case.mesh.file) if case.mesh.file else _from_boreholes(case, refinement)
     if msh_path is not None:
         write_msh(mesh, Path(msh_path))
     return mesh
 
 
-def _from_boreholes(case: Case) -> Mesh:
+def _from_boreholes(case: Case, refinement: Spots | None) -> Mesh:
     ground = Ground(case)
     layout, terrain = lay_out(case, ground)
-    field = Sizer(case, layout, terrain, varying_axes(case, layout, terrain)).field()
+    sizer = Sizer(case, layout, terrain, varying_axes(case, layout, terrain))
+    field = affordable_field(case, sizer.field, sizer.factor, layout.notes)
+    sublayers = sheets(case, layout, terrain, field, sizer.factor)
+    if refinement:
+        field = replace(field, spots=(*field.spots, refinement))
+    refuse_oversized(case, field.nodes(), sizer.field)
     try:
-        mesh = LinearMesh(*layered_mesh(layout, terrain, field))
+        mesh = LinearMesh(*layered_mesh(layout, terrain, field, sublayers))
     except MeshingError as error:
         raise case.error(("mesh",), f"Gmsh could not mesh this geometry: {error}", REMEDY) from error
     mesh.find(layout)

@@ -39,16 +39,16 @@ class Draft:
     zone: Ints  # per cell, how many of the boundaries fitted so far lie above it
 
 
-def fit_boundary(draft: Draft, surface: Surface, holds: Callable[[Floats], Ints], tolerance: float) -> None:
-    """Divide the lowest zone at a surface. The surface yields to a vertex that is within the tolerance of it."""
-    _Fitter(draft, surface, holds).run(tolerance)
+def fit_boundary(draft: Draft, zone: int, surface: Surface, holds: Callable[[Floats], Ints], tolerance: float) -> None:
+    """Divide the last zone at a surface. The surface yields to a vertex that is within the tolerance of it."""
+    _Fitter(draft, zone, surface, holds).run(tolerance)
 
 
 class _Fitter:
-    def __init__(self, draft: Draft, surface: Surface, holds: Callable[[Floats], Ints]) -> None:
+    def __init__(self, draft: Draft, zone: int, surface: Surface, holds: Callable[[Floats], Ints]) -> None:
         self.draft, self.surface, self.holds = draft, surface, holds
         self.height = self._height(draft.points)
-        self.zone = int(draft.zone.max())
+        self.zone = zone
 
     def run(self, tolerance: float) -> None:
         draft = self.draft

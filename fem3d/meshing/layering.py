@@ -13,6 +13,7 @@ from fem3d.meshing.groups import EXACT, on_segment
 from fem3d.meshing.layout import Layout, Terrain
 from fem3d.meshing.simplices import oriented, prisms
 from fem3d.meshing.sizefield import SizeField
+from fem3d.meshing.sublayers import Sheet
 
 # Gmsh meshes the two faces of a layer apart, which fills a thin one with slivers. So a boundary is drawn only this
 # many element sizes away from other planes, and from structures; any other is fitted afterwards.
@@ -20,7 +21,9 @@ PLANE_CLEARANCE = 0.1
 STRUCTURE_CLEARANCE = 0.3
 
 
-def layered_mesh(layout: Layout, terrain: Terrain, field: SizeField) -> tuple[Floats, Ints, Ints]:
+def layered_mesh(
+    layout: Layout, terrain: Terrain, field: SizeField, sheets: list[list[Sheet]]
+) -> tuple[Floats, Ints, Ints]:
     """Points, 4-node tetrahedra that fill the box, and the layer of each: -1 above the ground."""
     flat = _flat_boundaries(layout, terrain)
     planes = _drawn_planes(layout, field, list(flat.values()))
@@ -32,24 +35,40 @@ def layered_mesh(layout: Layout, terrain: Terrain, field: SizeField) -> tuple[Fl
         xyz[:, field.axes] = points
         return xyz
 
-    def surface(boundary: int, points: Floats) -> Floats:
-        if boundary in flat:
-            return np.full(len(points), flat[boundary])
-        return terrain.level(boundary, in_space(points)[:, :2])
+    def holds(points: Floats) -> Ints:
+        return _holds(layout, planes, in_space(points))
 
-    for boundary in range(len(terrain.ground.layers)):
-        if (draft.zone == boundary).any():
-            fit_boundary(
-                draft, partial(surface, boundary), lambda p: _holds(layout, planes, in_space(p)), layout.tolerance
-            )
-    points, cells, zone = in_space(draft.points), draft.cells, draft.zone
-    for axis in set(range(3)) - set(field.axes):
+    def top_of(layer: int, points: Floats) -> Floats:
+        return np.full(len(points), flat[layer]) if layer in flat else terrain.level(layer, in_space(points)[:, :2])
+
+    def within(layer: int, sheet: Sheet, points: Floats) -> Floats:
+        top, z = top_of(layer, points), points[:, -1]
+        thickness = top - top_of(layer + 1, points)
+        level = top - sheet.share * thickness
+        return np.where(np.abs(z - level) < sheet.slack * thickness, z, level)
+
+    zone_layers = [-1]
+    for layer, own in enumerate(sheets):
+        for surface in [partial(top_of, layer), *(partial(within, layer, sheet) for sheet in own)]:
+            fit_boundary(draft, len(zone_layers) - 1, surface, holds, layout.tolerance)
+            zone_layers.append(layer)
+    points, cells, layers = _extruded(
+        layout, in_space(draft.points), draft.cells, np.array(zone_layers)[draft.zone], field.axes
+    )
+    _note_lost_layers(layout, terrain, layers)
+    return points, cells, layers
+
+
+def _extruded(
+    layout: Layout, points: Floats, cells: Ints, layers: Ints, axes: tuple[int, ...]
+) -> tuple[Floats, Ints, Ints]:
+    """Carry a side or an edge of the box across to the other side, in one step."""
+    for axis in sorted(set(range(3)) - set(axes)):
         far = points.copy()
         far[:, axis] = layout.high[axis]
-        zone = np.repeat(zone, cells.shape[1])
-        points, cells = np.vstack([points, far]), prisms(cells, cells + len(points)).reshape(len(zone), -1)
-    _note_lost_layers(layout, terrain, zone - 1)
-    return points, oriented(points, cells), zone - 1
+        layers = np.repeat(layers, cells.shape[1])
+        points, cells = np.vstack([points, far]), prisms(cells, cells + len(points)).reshape(len(layers), -1)
+    return points, oriented(points, cells), layers
 
 
 def _flat_boundaries(layout: Layout, terrain: Terrain) -> dict[int, float]:
@@ -64,7 +83,7 @@ def _flat_boundaries(layout: Layout, terrain: Terrain) -> dict[int, float]:
             levels.append(flat[boundary])
             if abs(flat[boundary] - low) > EXACT:
                 layout.notes.append(
-                    f"The top of {name} was moved from level {low:.10g} to {nearest:.10g} m to meet it."
+                    f"The top of {name} was moved from level {low:.10g} to {nearest:.10g} m, a level beside it."
                 )
     return flat
 

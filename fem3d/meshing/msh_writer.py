@@ -36,9 +36,13 @@ def write_msh(mesh: Mesh, path: Path) -> None:
         for dimension, groups in ((2, mesh.surfaces), (1, mesh.lines)):
             for name, cells in groups.items():
                 _add_groups(gmsh, dimension, cells, {name: np.arange(len(cells))})
-        gmsh.write(str(Path(folder) / "mesh.msh"))
-        partial = shutil.move(Path(folder) / "mesh.msh", path.with_name(path.name + ".partial"))
-        Path(partial).replace(path)
+        written, partial = Path(folder) / "mesh.msh", path.with_name(path.name + ".partial")
+        gmsh.write(str(written))  # not in place: Gmsh reports neither a full disk nor a path that it cannot spell
+        try:
+            shutil.copyfile(written, partial)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
 
 
 def _add_groups(gmsh: Any, dimension: int, cells: Ints, groups: dict[str, Ints]) -> None:

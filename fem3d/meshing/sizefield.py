@@ -15,7 +15,7 @@ from fem3d.meshing.simplices import row_numbers
 CELL = 1.5  # the field is sampled on cells of up to this many element sizes
 PLATEAU = 0.5  # and keeps a source's size for this many element sizes around it, or sampling would blunt it
 # Nodes per cube of the wanted size, in a column, a slice and a solid; measured.
-NODE_DENSITY = {1: 18.0, 2: 13.0, 3: 5.0}
+NODE_DENSITY = {1: 18.5, 2: 16.0, 3: 6.2}
 
 
 @dataclass(frozen=True)

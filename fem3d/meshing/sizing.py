@@ -1,7 +1,7 @@
 """The rules that say how large elements are where."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import shapely
@@ -12,6 +12,7 @@ from fem3d.meshing.features import on_raft
 from fem3d.meshing.layout import Block, Layout, Patch, Terrain
 from fem3d.meshing.sizefield import Band, SizeField, Spots
 
+STEEP = 0.15  # a slope of the ground that gets smaller elements
 COARSENESS = {"very_coarse": 4.0, "coarse": 2.0, "medium": 1.0, "fine": 0.6, "very_fine": 0.36}
 
 
@@ -25,14 +26,15 @@ class Rules:
     interior: float
     wall: float
     diagonal: float
+    bare: float  # through the depth of ground that carries nothing
     growth: float  # of the size, per unit of distance
 
 
 # By the number of axes along which the solution varies. Columns and slices are cheap, so they get more.
 RULES = {
-    1: Rules(stiff_edge=1, flexible_edge=1, corner=1, interior=40, wall=1, diagonal=20, growth=0.15),
-    2: Rules(stiff_edge=160, flexible_edge=50, corner=1, interior=16, wall=20, diagonal=12, growth=0.25),
-    3: Rules(stiff_edge=40, flexible_edge=14, corner=2, interior=8, wall=6, diagonal=9, growth=0.45),
+    1: Rules(stiff_edge=1, flexible_edge=1, corner=1, interior=40, wall=1, diagonal=20, bare=30, growth=0.15),
+    2: Rules(stiff_edge=160, flexible_edge=50, corner=1, interior=16, wall=20, diagonal=12, bare=8, growth=0.25),
+    3: Rules(stiff_edge=40, flexible_edge=14, corner=2, interior=8, wall=6, diagonal=9, bare=3, growth=0.45),
 }
 
 
@@ -42,6 +44,7 @@ class Sizer:
     def __init__(self, case: Case, layout: Layout, terrain: Terrain, axes: tuple[int, ...]) -> None:
         self.case, self.layout, self.terrain, self.axes = case, layout, terrain, axes
         self.rules = RULES[len(axes)]
+        self.factor = COARSENESS[case.mesh.coarseness]
         self.depth = terrain.span(0, layout.plan)[1] - layout.low[2]
         self.bands: list[Band] = []
         self.spots: list[Spots] = []
@@ -55,21 +58,23 @@ class Sizer:
             self.bands += [Band(panel.plan, panel.bottom, panel.bottom, size / 1.5)]
         self._piles_and_beams()
         self._points_and_lines()
+        self._slopes()
+        self._draining_sides()
 
     def field(self, scale: float = 1.0) -> SizeField:
         """The sizes for the case's settings, times `scale`."""
-        settings, layout = self.case.mesh, self.layout
-        factor = COARSENESS[settings.coarseness]
+        settings, layout, factor = self.case.mesh, self.layout, self.factor
         largest = float(np.linalg.norm((layout.high - layout.low)[list(self.axes)])) / self.rules.diagonal
-        if not self.bands and not self.spots:
-            largest = settings.size or min(largest, self.depth / (12 / len(self.axes) ** 2 + 2))
+        if not self.bands and not self.spots:  # only gravity and water act
+            largest = min(largest, self.depth / self.rules.bare) * scale
         if settings.size is None:
             growth, largest = self.rules.growth * factor**0.4, largest * factor**0.5
             bands = [replace(band, size=band.size * factor * scale) for band in self.bands]
             spots = [replace(each, sizes=each.sizes * factor * scale) for each in self.spots]
         else:
             size, growth = settings.size * scale, self.rules.growth
-            largest = settings.max_size or max(largest, size)
+            largest = scale * settings.max_size if settings.max_size else max(largest, size)
+            largest = largest if self.bands or self.spots else size
             bands = [replace(band, size=size) for band in self.bands]
             spots = [replace(each, sizes=np.full(len(each.sizes), size)) for each in self.spots]
         return SizeField(layout.low, layout.high, self.axes, tuple(bands), tuple(spots), growth, largest)
@@ -135,6 +140,31 @@ class Sizer:
                 ]
                 at = np.array([point.at for point in points]) - origin
                 self.spots.append(Spots(at, np.array(sizes), np.zeros(len(at))))
+
+    def _slopes(self) -> None:
+        """Steep ground between neighbouring boreholes, which may fail under its own weight."""
+        sites = self.terrain.sites
+        levels = self.terrain.level(0, sites)
+        for first, second in combinations(range(len(sites)), 2):
+            low, high = sorted(levels[[first, second]])
+            ends, middle = sites[[first, second]], sites[[first, second]].mean(axis=0)
+            run = float(np.hypot(*(ends[1] - ends[0])))
+            neighbours = np.hypot(*(sites - middle).T).min() > 0.499 * run
+            if neighbours and high - low > max(STEEP * run, self.depth / 20):
+                across = float(np.hypot(*(self.layout.high - self.layout.low)[:2])) + float(np.abs(ends).max())
+                strip = shapely.LineString(ends).buffer(across, cap_style="flat").intersection(self.layout.plan)
+                if not strip.is_empty:
+                    self.bands.append(Band(strip, low, high, 2 * (high - low) / self.rules.wall))
+
+    def _draining_sides(self) -> None:
+        if any(phase.type == "consolidation" for phase in self.case.phases):
+            low, high = self.layout.low, self.layout.high
+            for axis, (end, side) in product((0, 1), (("min", low), ("max", high))):
+                if self.case.flow["xy"[axis] + end] == "open":
+                    ends = np.array([low[:2], high[:2]])
+                    ends[:, axis] = side[axis]
+                    size = (high - low)[axis] / self.rules.flexible_edge
+                    self.bands.append(Band(shapely.LineString(ends), low[2], high[2], size))
 
     def _line(self, points: Floats, size: float) -> None:
         for start, end in pairwise(points):

@@ -1,0 +1,50 @@
+"""`fem3d mesh`: make the mesh without solving."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fem3d.cli.shared import CaseArgument, JsonOption, ScenarioOption, SetOption, open_case, print_json, warn
+from fem3d.errors import InputError
+
+OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for mesh.msh.")]
+
+
+def mesh(
+    case_file: CaseArgument,
+    output: OutputOption = Path(),
+    scenario: ScenarioOption = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Mesh a case and write mesh.msh, which Gmsh opens and `mesh: {file: ...}` reads back."""
+    from fem3d.meshing.build import build_mesh
+    from fem3d.meshing.limits import GIGABYTE, memory_needed
+    from fem3d.meshing.msh_writer import write_msh
+
+    case, path = open_case(case_file, scenario, settings), output / "mesh.msh"
+    warn(case.warnings)
+    if case.mesh.file and case.mesh.file.resolve() == path.resolve():
+        raise case.error(
+            ("mesh", "file"), f"writing {path} would replace the case's own mesh", "Give -o another folder."
+        )
+    made = build_mesh(case)
+    warn(made.notes)
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+        write_msh(made, path)
+    except OSError as error:
+        raise InputError(
+            f"cannot write {path}: {error.strerror or error}", "Give -o a folder with room in it."
+        ) from None
+    nodes, elements = len(made.points), len(made.tets)
+    if as_json:
+        print_json({"file": str(path), "nodes": nodes, "elements": elements, "warnings": [*case.warnings, *made.notes]})
+    else:
+        memory = max(memory_needed(nodes) / GIGABYTE, 0.1)
+        typer.echo(f"{path}: {nodes:,} nodes, {elements:,} elements; about {memory:.1f} GB to solve")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(mesh)
