@@ -53,12 +53,12 @@ def each(task: Callable[[T], R], items: Sequence[T]) -> list[R]:
         return [task(item) for item in items]
     futures = [pool.submit(task, item) for item in items[1:]]
     try:
-        first = task(items[0])
-        rest = [task(item) if f.cancel() else f.result() for f, item in zip(futures, items[1:], strict=True)]
+        taken = {0: task(items[0])}
+        taken |= {i: task(items[i]) for i in range(len(futures), 0, -1) if futures[i - 1].cancel()}
+        return [taken[i] if i in taken else futures[i - 1].result() for i in range(len(items))]
     except BaseException:
         wait([future for future in futures if not future.cancel()])
         raise
-    return [first, *rest]
 
 
 def shares(count: int, least: int) -> list[slice]:

@@ -64,6 +64,7 @@ class Step:
     active: Bools
     displacement: Floats
     excess: Floats
+    pushes: dict[str, Floats]
     checkpoint: Callable[[], dict[str, np.ndarray]]  # arrays from which `run_phase` can take the phase up again
 
 

@@ -46,3 +46,8 @@ def tet_gradients(corners: Floats) -> tuple[Floats, Floats]:
     determinant = np.einsum("ij,ij->i", a, normals[:, 0])
     gradients = normals / determinant[:, None, None]
     return np.concatenate([-gradients.sum(axis=1, keepdims=True), gradients], axis=1), determinant / 6
+
+
+def at_corners(at_gauss_points: Floats) -> Floats:
+    """A field (n, 4, ...) that is linear in each tetrahedron, carried from its Gauss points to its corners."""
+    return (at_gauss_points - GAUSS_FAR * at_gauss_points.sum(axis=1, keepdims=True)) / (GAUSS_NEAR - GAUSS_FAR)

@@ -1,0 +1,90 @@
+"""What an engineer should be told about a phase: why it failed, and what water threatens to lift."""
+
+import numpy as np
+
+from fem3d.analysis.layout import Layout
+from fem3d.analysis.loads import nodal_loads
+from fem3d.analysis.state import State
+from fem3d.arrays import Floats
+from fem3d.elements.shapes import area_vectors
+from fem3d.soils.base import SHEAR_FAILURE, TENSION_FAILURE
+
+SAMPLES, PLACES = 200, 40  # down each vertical, and verticals over a pit's floor
+
+
+def _place(layout: Layout, point: Floats) -> str:
+    return "({:.1f}, {:.1f}, {:.1f})".format(*(point + layout.model.mesh.origin))
+
+
+def failure_message(layout: Layout, state: State, cause: str, fraction: float) -> str:
+    model, speed = layout.model, np.linalg.norm(state.increment, axis=1)
+    message = cause[0].upper() + cause[1:]
+    if layout.stage.phase.type != "safety":
+        message += f"; {100 * fraction:.1f} % of the phase's changes were carried"
+    if not speed.any():
+        return message + ". Check that every part is supported."
+    message += f". It moves fastest at {_place(layout, model.points[speed.argmax()])}"
+    yielding = state.yielding[state.active & (speed[model.tets].max(axis=1) > 0.3 * speed.max())]
+    if (yielding == TENSION_FAILURE).sum() > (yielding == SHEAR_FAILURE).sum():
+        return message + ", where the soil is pulled apart: look for uplift, water under a dry pit or a bare cut."
+    if not (yielding == SHEAR_FAILURE).any():
+        return message + ", where the soil has not failed: look for a part that is loose, slides, tips or floats."
+    return message + ", where the soil fails in shear: lessen or spread the load, or check the strength."
+
+
+def water_warnings(layout: Layout) -> list[str]:
+    if not layout.water.dry.any():
+        return []
+    return [*_floating(layout), *_heaving(layout)]
+
+
+def _floating(layout: Layout) -> list[str]:
+    """Rafts whose uplift exceeds their loads and weight with that of the walls on them."""
+    uplift, down = layout.water.on_faces(layout)[:, 2], -nodal_loads(layout)[:, 2]
+    warnings = []
+    for raft in layout.plates:
+        if raft.name in layout.model.case.rafts and (lift := uplift[raft.nodes].sum()) > 0:
+            joined = [
+                each
+                for each in layout.structures
+                if each is raft
+                or (
+                    each.name not in layout.model.case.rafts
+                    and np.isin(layout.index[each.nodes], layout.index[raft.nodes]).any()
+                )
+            ]
+            if lift > (held := sum(down[each.nodes].sum() for each in joined)):
+                warnings.append(
+                    f"raft '{raft.name}' would float: the water's uplift of {lift:,.0f} kN exceeds its weight and loads"
+                    f" of {held:,.0f} kN, so only the soil's grip holds it down"
+                )
+    return warnings
+
+
+def _heaving(layout: Layout) -> list[str]:
+    """Under the bare floor of a dry pit, the depth at which the water's pressure most exceeds the soil's weight."""
+    model, water, faces = layout.model, layout.water, layout.model.faces
+    bare = np.repeat(layout.active, 4) & faces.facing(water.dry & ~layout.active)
+    for plate in layout.plates:
+        bare[plate.sides[plate.sides >= 0]] = False
+    corners = model.mesh.points[faces.nodes(np.flatnonzero(bare), model.mesh.tets)[:, :3]]
+    normals = area_vectors(corners)
+    floor = corners[normals[:, 2] > 0.7 * np.linalg.norm(normals, axis=1)].mean(axis=1)
+    if not len(floor):
+        return []
+    floor = floor[:: -(-len(floor) // PLACES)]
+    depths = np.outer(floor[:, 2] - model.mesh.points[:, 2].min(), ((np.arange(SAMPLES) + 0.5) / SAMPLES) ** 2)
+    places = floor[:, None] - depths[..., None] * np.array([0, 0, 1])
+    element, barycentric = model.locator.locate(places.reshape(-1, 3), layout.active)
+    pressure = np.maximum(np.einsum("nc,nc->n", barycentric, water.steady[element]), 0).reshape(depths.shape)
+    light, heavy = (model.property_of(layout.material[element], key) for key in ("gamma_unsat", "gamma_sat"))
+    weight = np.where(pressure.ravel() > 0, heavy, light) * (element >= 0)
+    overburden = np.cumsum(weight.reshape(depths.shape) * np.diff(depths, prepend=0), axis=1)
+    worst = np.unravel_index((pressure - overburden).argmax(), depths.shape)
+    if pressure[worst] <= overburden[worst] + 0.1:
+        return []
+    return [
+        f"the base of the dry pit would heave: at {_place(layout, places[worst])} the water's pressure of"
+        f" {pressure[worst]:.0f} kPa exceeds the weight of the soil above, {overburden[worst]:.0f} kPa. Unless the soil"
+        " stays undrained until it is covered, lower the water or list a volume under the pit as dry"
+    ]

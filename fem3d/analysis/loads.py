@@ -1,0 +1,108 @@
+"""The case's loads as nodal forces. A load acts on the active plate that it lies on, and otherwise on the soil."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from fem3d.analysis.faces import Faces
+from fem3d.analysis.layout import Layout
+from fem3d.analysis.model import Model
+from fem3d.arrays import Floats, Ints
+from fem3d.case import AreaLoad, LineLoad, PointLoad
+from fem3d.elements.shapes import TRIANGLE_POINTS, TRIANGLE_WEIGHTS, area_vectors, tet_shape
+from fem3d.errors import InputError
+
+PATCH_CELLS, LINE_CELLS = 32, 20_000  # the most cells that a patch's side or a line's leg is cut into
+
+
+def nodal_loads(layout: Layout) -> Floats:
+    """(the model's nodes, 3): the active loads with their factors, and the weight of the active structures."""
+    model, stage = layout.model, layout.stage
+    forces = np.zeros((model.node_count, 3))
+    for structure in layout.structures:
+        forces[model.blocks(structure)] += structure.weight()
+    for name, load in model.case.loads.items():
+        if name not in stage.active or not (factor := stage.factors.get(name, 1.0)):
+            continue
+        if isinstance(load, AreaLoad):
+            nodes, values = _area(layout, name, load)
+        elif isinstance(load, LineLoad):
+            nodes, values = _concentrated(layout, name, _line(model, load))
+        else:
+            spread = [_patch(model, name, point) for point in model.case.point_loads(name)]
+            nodes, values = _concentrated(layout, name, np.vstack(spread))
+        np.add.at(forces, nodes, factor * values)
+    return forces
+
+
+def unsupported(layout: Layout, keys: tuple[str, str], place: Floats) -> InputError:
+    x, y, z = place + layout.model.mesh.origin
+    cause = f"in phase '{layout.stage.phase.name}' it has no soil or structure to act on at ({x:.2f}, {y:.2f}, {z:.2f})"
+    return layout.model.case.error(keys, cause, "Move it, activate what carries it, or deactivate it in that phase.")
+
+
+def _area(layout: Layout, name: str, load: AreaLoad) -> tuple[Ints, Floats]:
+    model = layout.model
+    triangles = model.mesh.surfaces[name]
+    nodes, corners = layout.carriers(triangles), model.mesh.points[triangles[:, :3]]
+    if (nodes < 0).any():
+        raise unsupported(layout, ("loads", name), corners[nodes[:, 0].argmin()].mean(axis=0))
+    area = np.outer(np.abs(area_vectors(corners)[:, 2]), [0, 0, 1.0])
+    if not load.has_shape:
+        sides = model.faces.sides(triangles)
+        soil = (sides >= 0) & layout.active[sides // 4]
+        bare = soil.sum(axis=1) == 1
+        area[bare] = area_vectors(model.mesh.points[Faces.nodes(sides[bare][soil[bare]], model.mesh.tets)[:, :3]])
+    return nodes[:, 3:], -load.pressure * area[:, None] / 3
+
+
+def _stations(model: Model, length: float, most: int) -> Floats:
+    """Two Gauss points, from 0 to 1, in each of enough equal cells to resolve the smallest elements."""
+    cells = int(np.clip(np.ceil(4 * length / model.fine_size), 2, most))
+    return ((np.arange(cells)[:, None] + 0.5 + np.array([-1, 1]) / 12**0.5) / cells).ravel()
+
+
+def _line(model: Model, load: LineLoad) -> Floats:
+    """Rows of position, force and moment."""
+    rows = []
+    for start, end in pairwise(np.array(load.line) - model.mesh.origin):
+        length = float(np.linalg.norm(end - start))
+        along = _stations(model, length, LINE_CELLS)
+        each = np.r_[np.array(load.force) * length / len(along), 0, 0, 0]
+        rows.append(np.column_stack([start + np.outer(along, end - start), np.tile(each, (len(along), 1))]))
+    return np.vstack(rows)
+
+
+def _patch(model: Model, name: str, load: PointLoad) -> Floats:
+    """Rows of position, force and moment. Over a patch, a moment becomes a traction that varies linearly."""
+    centre = np.array(load.at) - model.mesh.origin
+    if load.size is None:
+        return np.r_[centre, load.force, load.moment][None]
+    if name in model.mesh.surfaces and isinstance(model.case.loads[name], PointLoad):
+        corners = model.mesh.points[model.mesh.surfaces[name][:, :3]]
+        places = (TRIANGLE_POINTS @ corners).reshape(-1, 3)
+        weights = np.outer(np.linalg.norm(area_vectors(corners), axis=1), TRIANGLE_WEIGHTS).ravel()
+    else:
+        x, y = np.meshgrid(*(side * (_stations(model, side, PATCH_CELLS) - 0.5) for side in load.size))
+        places, weights = centre + np.column_stack([x.ravel(), y.ravel(), np.zeros(x.size)]), np.ones(x.size)
+    weights = weights[:, None] / weights.sum()
+    arms = places - (weights * places).sum(axis=0)
+    second = (weights * arms).T @ arms
+    twist = np.linalg.solve(np.trace(second) * np.eye(3) - second, load.moment)
+    return np.column_stack([places, weights * (load.force + np.cross(twist, arms)), np.zeros_like(places)])
+
+
+def _concentrated(layout: Layout, name: str, rows: Floats) -> tuple[Ints, Floats]:
+    model, places = layout.model, rows[:, :3]
+    nodes, shapes = layout.structure_at(places)
+    on_soil = np.flatnonzero(nodes[:, 0] < 0)
+    element, barycentric = model.locator.locate(places[on_soil], layout.active)
+    if (element < 0).any():
+        raise unsupported(layout, ("loads", name), places[on_soil[element.argmin()]])
+    if rows[on_soil, 6:].any():
+        remedy = "Give the load a size, or put it on a raft that is active."
+        raise model.case.error(("loads", name), "soil cannot take a moment at a point", remedy)
+    nodes[on_soil], shapes[on_soil] = model.tets[element], tet_shape(barycentric)
+    turned = rows[:, 6:].any(axis=1)
+    values = np.vstack([shapes[..., None] * rows[:, None, 3:6], shapes[turned, :, None] * rows[turned, None, 6:]])
+    return np.vstack([nodes, nodes[turned] + model.to_rotation]), values

@@ -1,0 +1,104 @@
+"""All that stays the same through the phases of a run."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fem3d.analysis.faces import Faces
+from fem3d.analysis.plates import PlateStructure
+from fem3d.analysis.state import Geometry
+from fem3d.analysis.structure import Structure
+from fem3d.arrays import Bools, Floats, Ints
+from fem3d.case import Case, Stage
+from fem3d.elements.shapes import tet_gradients
+from fem3d.ground import Ground
+from fem3d.meshing.locate import Locator
+from fem3d.meshing.mesh import Mesh
+from fem3d.soils.registry import make_soil
+
+
+class Model:
+    """A case on a mesh.
+
+    The model's nodes are the mesh's, their doubles along interfaces, the structures' own nodes and, last, the rotations
+    of those, which count as nodes too: every node has three unknowns.
+    """
+
+    def __init__(self, case: Case, mesh: Mesh, stiffness_scale: Floats | None = None) -> None:
+        """`stiffness_scale` is a factor on the soil's stiffness for each element."""
+        self.case, self.mesh = case, mesh
+        self.stiffness_scale = np.ones(len(mesh.tets)) if stiffness_scale is None else stiffness_scale
+        self.ground = Ground(case) if case.boreholes else None
+        self.materials = list(case.materials.values())
+        self.soils = [make_soil(material) for material in self.materials]
+        self.faces = Faces(mesh.points, mesh.tets)
+        self.gradients, self.volume = tet_gradients(mesh.points[mesh.tets[:, :4]])
+
+        plates = case.rafts | case.walls
+        parted = [mesh.surfaces[name] for name, plate in plates.items() if plate.interface is not None]
+        cut = self.faces.sides(np.vstack([np.empty((0, 6), int), *parted]))[:, 0]
+        self.tets, originals = self.faces.split(cut, 10)
+        self.plates = {name: PlateStructure(name, plate, mesh, self.faces, self.tets) for name, plate in plates.items()}
+        self.structures: dict[str, Structure] = {**self.plates}
+
+        self.soil_node_count = count = len(originals)
+        for structure in self.structures.values():
+            structure.first, count = count, count + len(structure.points)
+        self.points = np.vstack([mesh.points[originals], *(each.points for each in self.structures.values())])
+        self.anchors = np.concatenate([originals, *(each.anchors for each in self.structures.values())])
+        self.to_rotation = count - self.soil_node_count  # add it to a structure's node
+        self.node_count = count + self.to_rotation
+        cells = {name: structure.first + structure.cells for name, structure in self.structures.items()}
+        self.geometry = Geometry(
+            mesh.origin,
+            self.points,
+            self.tets,
+            mesh.layer,
+            plates={name: cells[name] for name in self.plates},
+            beams={name: cells[name] for name in cells if name not in self.plates},
+        )
+
+    @cached_property
+    def locator(self) -> Locator:
+        return Locator(self.mesh.points, self.mesh.tets)
+
+    @cached_property
+    def fine_size(self) -> float:
+        """The edge of the smaller elements."""
+        corners = self.mesh.points[self.mesh.tets[:, :4]]
+        return float(np.percentile(np.ptp(corners, axis=1).max(axis=1), 5))
+
+    def blocks(self, structure: Structure) -> Ints:
+        """The model's nodes for a structure's translations, then for its rotations."""
+        return np.concatenate([structure.nodes, structure.nodes + self.to_rotation])
+
+    def elements_of(self, name: str) -> Ints:
+        """The elements of a volume or of the layers of that name; failing both, of the layers of that material."""
+        if name in self.mesh.volumes:
+            return self.mesh.volumes[name]
+        named = [index for index, layer in enumerate(self.mesh.layers) if layer[0] == name]
+        made = [index for index, layer in enumerate(self.mesh.layers) if layer[1] == name]
+        return np.flatnonzero(np.isin(self.mesh.layer, named or made))
+
+    def active_in(self, stage: Stage) -> Bools:
+        active = self.mesh.layer >= 0
+        for name, on in stage.switched:
+            active[self.elements_of(name)] = on
+        return active
+
+    def materials_in(self, stage: Stage | None) -> Ints:
+        """Each element's position in the case's materials; -1 for fill that has none yet. None is virgin ground."""
+        number = {name: index for index, name in enumerate(self.case.materials)}
+        material = np.array([*(number[layer[1]] for layer in self.mesh.layers), -1])[self.mesh.layer]
+        for name, volume in self.case.volumes.items():
+            elements = self.mesh.volumes[name]
+            placed = stage is not None and (name, True) in stage.switched
+            if volume.material is not None:
+                material[elements if placed else elements[material[elements] < 0]] = number[volume.material]
+        for name, assigned in stage.assigned if stage else ():
+            material[self.elements_of(name)] = number[assigned]
+        return material
+
+    def property_of(self, material: Ints, key: str) -> np.ndarray:
+        """A key of the case's materials, for each element."""
+        return np.array([getattr(each, key) for each in self.materials])[material]

@@ -1,0 +1,101 @@
+"""From the unknowns of a phase to the state that is saved and handed on."""
+
+import numpy as np
+
+from fem3d.analysis.driver import Driver, Position
+from fem3d.analysis.layout import Layout
+from fem3d.analysis.state import State
+from fem3d.analysis.supports import FREE
+from fem3d.analysis.system import System
+from fem3d.arrays import Floats
+from fem3d.elements.shapes import TRIANGLE_EDGES
+
+
+def volume_strain(system: System, x: Floats) -> Floats:
+    """Of the layout's elements, since each took its material."""
+    layout, strain = system.layout, system.volume_strain(x) if x.any() else np.zeros(len(system.tetrahedra))
+    if layout.before.internal:
+        strain += layout.before.internal["volume_strain"][layout.elements] * ~system.soil.fresh
+    return strain
+
+
+def first_modulus(system: System) -> Floats:
+    """The constrained modulus of the layout's elements when each took its material."""
+    layout, soil = system.layout, system.soil
+    now = soil.at_points(soil.start, lambda model, points: model.constrained_modulus(points)).mean(axis=-1)
+    return (
+        np.where(soil.fresh, now, layout.before.internal["modulus"][layout.elements]) if layout.before.internal else now
+    )
+
+
+def state_at(driver: Driver, at: Position) -> State:
+    layout, system, response = driver.layout, driver.system, at.response
+    model, before = layout.model, layout.before
+    moved, unbalanced = layout.spread(response.x), driver.unbalanced(at)
+    deformation = {
+        each.name: before.internal.get(f"deformation/{each.name}", 0.0) + moved[model.blocks(each)]
+        for each in layout.structures
+    }
+    translations = np.repeat(np.isin(np.arange(layout.node_count), layout.index[: len(model.points)]), 3)
+    on_box, pushes = system.supports.totals(unbalanced * translations)
+    water = layout.water.on_supports()
+    loads = ((driver.loads - (1 - at.fraction) * driver.added) * translations).reshape(-1, 3).sum(axis=0)
+    totals = np.array([on_box + water, loads - water + sum(pushes.values())])
+    at_first, free = before.internal.get("first_totals", totals), system.supports.owner == FREE
+    internal = system.supports.reached | {f"deformation/{name}": each for name, each in deformation.items()}
+    internal |= {
+        "memory": layout.everywhere(system.soil.memory_by_element(response.soil)),
+        "volume_strain": layout.everywhere(volume_strain(system, response.x)),
+        "modulus": layout.everywhere(first_modulus(system)),
+        "supports": _on_model(layout, unbalanced * ~free),
+        "imbalance": _on_model(layout, unbalanced * free),
+        "first_totals": at_first,
+    }
+    for springs, memory in zip(system.springs, response.springs, strict=True):
+        internal |= springs.saved(memory)
+    placed = {each.name: layout.start_displacement[each.nodes] for each in layout.structures}
+    return State(
+        time=before.time + at.elapsed,
+        active=layout.active,
+        material=layout.material,
+        displacement=driver.displacement(response.x),
+        increment=layout.spread(at.change)[: len(model.points)],
+        stress=layout.everywhere(response.soil.stress),
+        yielding=layout.everywhere(response.soil.yielding),
+        steady=layout.water.steady,
+        excess=driver.excess(response.x),
+        reaction=totals[0] - at_first[0],
+        applied=totals[1] - at_first[1],
+        plate_forces={plate.name: plate.forces(deformation[plate.name]) for plate in layout.plates},
+        contact=_contact(layout, driver.natural + response.support),
+        beam_forces={
+            each.name: each.forces(deformation[each.name]) for each in layout.structures if each not in layout.plates
+        },
+        placed={name: before.placed.get(name, now) for name, now in placed.items()},
+        pushes=pushes,
+        internal=internal,
+    )
+
+
+def _on_model(layout: Layout, forces: Floats) -> Floats:
+    """Forces on the layout's nodes, each put on the first of the model's nodes that it stands for."""
+    used = np.flatnonzero(layout.index >= 0)[::-1]
+    first, spread = np.empty(layout.node_count, int), np.zeros((layout.model.node_count, 3))
+    first[layout.index[used]] = used
+    spread[first] = forces.reshape(-1, 3)
+    return spread
+
+
+def _contact(layout: Layout, from_ground: Floats) -> dict[str, Floats]:
+    """The ground's nodal forces on the rafts as a pressure, linear in each triangle, with the same total."""
+    rafts = [plate for plate in layout.plates if plate.name in layout.model.case.rafts]
+    if not rafts:
+        return {}
+    nodes = {raft.name: layout.index[raft.first + raft.cells] for raft in rafts}
+    cells, count, upward = np.vstack(list(nodes.values())), layout.node_count, from_ground[2::3]
+    middles, first = np.unique(cells[:, 3:], return_index=True)
+    ends = cells[:, TRIANGLE_EDGES].reshape(-1, 2)[first]
+    force = upward + np.bincount(ends.ravel(), np.repeat(upward[middles] / 2, 2), count)
+    area = np.bincount(cells[:, :3].ravel(), np.repeat(np.concatenate([raft.area for raft in rafts]) / 3, 3), count)
+    corners = {name: force[own[:, :3]] / area[own[:, :3]] for name, own in nodes.items()}
+    return {name: np.hstack([each, each[:, TRIANGLE_EDGES].mean(axis=2)]) for name, each in corners.items()}

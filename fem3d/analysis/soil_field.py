@@ -1,0 +1,110 @@
+"""The Gauss points of a phase's elements, handed to their soil models a material at a time."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from fem3d.analysis.water import NO_PORES
+from fem3d.arrays import Floats, Ints
+from fem3d.elements.shapes import GAUSS
+from fem3d.soils.base import Points, Soil, Trial
+
+if TYPE_CHECKING:
+    from fem3d.analysis.layout import Layout
+
+
+class SoilState(NamedTuple):
+    stress: Floats  # (elements, 4, 6)
+    memory: Floats  # flat; each material's points follow one another
+    yielding: Ints  # (elements, 4)
+
+
+class Run(NamedTuple):
+    """Consecutive elements of one material."""
+
+    material: int
+    elements: slice
+    memory: slice
+
+
+class SoilField:
+    def __init__(self, layout: "Layout") -> None:
+        model, before, elements = layout.model, layout.before, layout.elements
+        self.soils, self.material = model.soils, layout.material[elements]
+        if layout.stage.phase.type == "gravity":
+            self.soils = [soil.for_gravity() for soil in model.soils]
+        elif layout.stage.phase.type in ("k0", "plastic"):
+            self.soils = [soil.without_time() for soil in model.soils]
+        self.z = model.points[model.tets[elements, :4], 2] @ GAUSS
+        self.scale = np.repeat(model.stiffness_scale[elements, None], 4, axis=1)
+        self.runs, stored = [], 0
+        for first, last in pairwise([0, *(np.flatnonzero(np.diff(self.material)) + 1).tolist(), len(elements)]):
+            size = 4 * (last - first) * self.soils[self.material[first]].memory_size
+            self.runs.append(Run(int(self.material[first]), slice(first, last), slice(stored, stored + size)))
+            stored += size
+        self.in_use = [self.soils[run.material] for run in self.runs]
+        self.fresh = ~before.active[elements] | (before.material[elements] != self.material) | (not before.internal)
+        self.start = SoilState(_inherited_stress(layout), np.empty(stored), before.yielding[elements])
+        self.remember(self.start)
+        for run, soil in zip(self.runs, self.in_use, strict=True):
+            kept = ~self.fresh[run.elements]
+            if soil.memory_size and kept.any():
+                memory = before.internal["memory"][elements[run.elements][kept], :, : soil.memory_size]
+                self.start.memory[run.memory].reshape(len(kept), 4, -1)[kept] = memory
+
+    def remember(self, state: SoilState, soils: list[Soil] | None = None) -> None:
+        """Set the memory to that of soil found at this stress."""
+        for run in self.runs:
+            stress = state.stress[run.elements].reshape(-1, 6)
+            state.memory[run.memory] = (soils or self.soils)[run.material].initial_memory(stress).ravel()
+
+    def memory_by_element(self, state: SoilState) -> Floats:
+        padded = np.zeros((len(self.z), 4, max(soil.memory_size for soil in self.in_use)))
+        for run, soil in zip(self.runs, self.in_use, strict=True):
+            own = padded[run.elements, :, : soil.memory_size]
+            own[:] = state.memory[run.memory].reshape(own.shape)
+        return padded
+
+    def _rows(self, state: SoilState, run: Run, part: slice) -> tuple[Floats, Floats]:
+        count = 4 * (run.elements.stop - run.elements.start)
+        memory = state.memory[run.memory].reshape(count, self.soils[run.material].memory_size)
+        first = 4 * (part.start - run.elements.start)
+        return state.stress[part].reshape(-1, 6), memory[first : first + 4 * (part.stop - part.start)]
+
+    def points(self, state: SoilState, run: Run, part: slice) -> Points:
+        return Points(self.z[part].ravel(), self.scale[part].ravel(), *self._rows(state, run, part))
+
+    def trial(self, state: SoilState, run: Run, part: slice) -> Trial:
+        return Trial(*self._rows(state, run, part), state.yielding[part].ravel())
+
+    def at_points(self, state: SoilState, ask: Callable[[Soil, Points], Floats]) -> Floats:
+        """(..., elements, 4): what each material's model answers for its points."""
+        answers = [ask(self.soils[run.material], self.points(state, run, run.elements)) for run in self.runs]
+        together = np.concatenate(answers, axis=-1)
+        return together.reshape(*together.shape[:-1], -1, 4)
+
+    def moduli(self, state: SoilState) -> Floats:
+        """(2, elements): the bulk and shear moduli with which the soil will answer more load."""
+        return self.at_points(state, lambda soil, points: np.array(soil.loading_moduli(points))).mean(axis=-1)
+
+    def strength(self) -> tuple[Floats, Floats]:
+        """Cohesion (elements, 4) and tan phi (elements,) at the start."""
+        cohesion = self.at_points(self.start, lambda soil, points: soil.strength(points).cohesion)
+        slope = self.at_points(self.start, lambda soil, points: np.full_like(points.z, soil.strength(points).tan_phi))
+        return cohesion, slope[:, 0]
+
+
+def _inherited_stress(layout: "Layout") -> Floats:
+    """New soil has no stress. Soil that changes between total and effective stress keeps its total stress."""
+    before, elements = layout.before, layout.elements
+    stress = np.where(before.active[elements, None, None], before.stress[elements], 0.0)
+    was_total = np.isin(layout.model.property_of(before.material[elements], "drainage"), NO_PORES)
+    changed = np.flatnonzero(
+        before.active[elements] & (was_total != np.isin(layout.water.drainage[elements], NO_PORES))
+    )
+    element = elements[changed]
+    old = np.maximum(before.steady[element] @ GAUSS, 0) + before.excess[element] @ GAUSS
+    stress[changed, :, :3] += (np.maximum(layout.water.steady[element] @ GAUSS, 0) - old)[..., None]
+    return stress

@@ -1,0 +1,103 @@
+"""Steady pore pressure, and the loads of gravity and still water.
+
+Loads are on the soil's skeleton: buoyant weight, the drag of a sloping water table, and a force on every face where
+the pore pressure jumps, as it does at a dry pit or a non-porous material.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fem3d.analysis.faces import BOX_FACES, Faces
+from fem3d.arrays import Bools, Floats, Ints
+from fem3d.case import Stage
+from fem3d.elements.clipping import positive_part
+from fem3d.elements.shapes import (
+    GAUSS,
+    TET_FACES,
+    TRIANGLE_POINTS,
+    TRIANGLE_WEIGHTS,
+    area_vectors,
+    tet_shape,
+    triangle_shape,
+)
+
+if TYPE_CHECKING:
+    from fem3d.analysis.layout import Layout
+    from fem3d.analysis.model import Model
+
+NONE = -1.0  # a `steady` value that stands for no pore pressure
+NO_PORES = ("undrained_c", "non_porous")
+MEAN_SHAPES = tet_shape(GAUSS).mean(axis=0)
+
+
+def _finer_rule(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """A triangle's rule repeated on its four quarters."""
+    nodes = np.vstack([np.eye(3), (np.eye(3) + np.eye(3)[[1, 2, 0]]) / 2])
+    quarters = nodes[[[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]]
+    return (points @ quarters).reshape(-1, 3), np.tile(weights / 4, 4)
+
+
+FACE_POINTS, FACE_WEIGHTS = _finer_rule(*_finer_rule(TRIANGLE_POINTS, TRIANGLE_WEIGHTS))  # the water table may cross
+
+
+class Water:
+    """The still water of one stage, in soil and where soil has been removed."""
+
+    def __init__(self, model: "Model", stage: Stage, active: Bools, material: Ints) -> None:
+        self.model, self.active, self.material = model, active, material
+        self.unit_weight = model.case.site.water_unit_weight
+        mesh = model.mesh
+        self.head = np.full((len(mesh.tets), 4), NONE)  # the pressure under the water level, negative above it
+        if model.ground is not None:
+            level = model.ground.water_level((mesh.points + mesh.origin)[:, :2], stage.water_depth)
+            pressure = np.where(np.isfinite(level), self.unit_weight * (level - mesh.points[:, 2]), NONE)
+            self.head = np.where(np.abs(pressure) < 1e-9, 0.0, pressure)[mesh.tets[:, :4]]
+        self.dry = np.zeros(len(active), bool)
+        for name in stage.dry:
+            self.dry[model.elements_of(name)] = True
+        self.drainage = model.property_of(material, "drainage")
+        self.holds_water = ~self.dry & ~(active & np.isin(self.drainage, NO_PORES))
+        self.steady = np.where(self.holds_water[:, None], self.head, NONE)
+
+    def weight(self) -> Floats:
+        """(the model's nodes, 3) from the active soil."""
+        model, elements = self.model, np.flatnonzero(self.active)
+        head, material = self.head[elements], self.material[elements]
+        soaks = ~self.dry[elements] & (self.drainage[elements] != "non_porous")
+        wet = np.outer(soaks & (head.min(axis=1) >= 0), MEAN_SHAPES)
+        crossed = np.flatnonzero(soaks & (head.min(axis=1) < 0) & (head.max(axis=1) > 0))
+        points, weights = positive_part(head[crossed])
+        wet[crossed] = np.einsum("ng,nga->na", weights, tet_shape(points))
+        light, heavy = (model.property_of(material, key) for key in ("gamma_unsat", "gamma_sat"))
+        extra = -np.einsum("nc,nci->ni", self.steady[elements], model.gradients[elements])
+        extra[:, 2] -= heavy - light
+        volume, nodes = model.volume[elements, None], model.tets[elements].ravel()
+        forces = [wet * extra[:, :1], wet * extra[:, 1:2], wet * extra[:, 2:] - np.outer(light, MEAN_SHAPES)]
+        return np.column_stack([np.bincount(nodes, (volume * each).ravel(), model.node_count) for each in forces])
+
+    def _thrusts(self, faces: Ints) -> Floats:
+        """(faces, 6, 3): nodal forces of the full water pressure, pushing out of the elements."""
+        mesh = self.model.mesh
+        pressure = np.maximum(self.head[faces[:, None] // 4, TET_FACES[faces % 4, :3]] @ FACE_POINTS.T, 0)
+        area = area_vectors(mesh.points[Faces.nodes(faces, mesh.tets)[:, :3]])
+        return ((pressure * FACE_WEIGHTS) @ triangle_shape(FACE_POINTS))[..., None] * area[:, None]
+
+    def on_faces(self, layout: "Layout") -> Floats:
+        """(the model's nodes, 3) from water pressing on whatever holds none."""
+        model, forces = self.model, np.zeros((self.model.node_count, 3))
+        water_beyond = model.faces.facing(self.holds_water) | (model.faces.opposite < 0)
+        faces = np.flatnonzero(np.repeat(~self.holds_water & (self.head.max(axis=1) > 0), 4) & water_beyond)
+        nodes = layout.carriers(Faces.nodes(faces, model.mesh.tets))
+        held = nodes[:, 0] >= 0
+        np.subtract.at(forces, nodes[held], self._thrusts(faces[held]))
+        return forces
+
+    def on_supports(self) -> Floats:
+        """The force of the box's supported faces on the water, which the loads on the skeleton leave out."""
+        model, total = self.model, np.zeros(3)
+        for name in BOX_FACES:
+            faces = model.faces.box[name]
+            if getattr(model.case.boundaries, name) != "free":
+                total -= self._thrusts(faces[self.active[faces // 4]]).sum(axis=(0, 1))
+        return total

@@ -1,0 +1,113 @@
+"""Sparse Cholesky factorisation for preconditioners: computed in double precision, stored in single.
+
+Solves are bound by memory bandwidth, so half the bytes take half the time. Rounding the finished factor, unlike
+rounding the matrix, keeps it positive definite and accurate for stiffness contrasts of a billion.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from fem3d.arrays import Floats, Ints
+from fem3d.solvers import fronts
+from fem3d.solvers.elimination import analyse
+from fem3d.threads import each, thread_count
+
+WORTH_THREADS = 1_000_000  # entries of the factor
+IMBALANCE = 1.05
+
+
+class NotPositiveDefinite(ArithmeticError):
+    """The matrix has a pivot that is not positive."""
+
+
+class Cholesky:
+    """Factorises, and solves with, any matrix that has the pattern it was made for."""
+
+    def __init__(self, pattern: sparse.bsr_array) -> None:
+        self.tree = tree = analyse(pattern.indptr, pattern.indices)
+        block = pattern.blocksize[0]
+        self.size, width = block * np.diff(tree.start), block * np.diff(tree.first)
+        self.update_size = (self.size - width) * (self.size - width + 1) // 2
+        entries = self.size * (self.size + 1) // 2 - self.update_size
+        offset = np.concatenate([[0], np.cumsum(entries)])
+        self.factor = fronts.Factor(block, offset, np.empty(offset[-1], np.float32))
+        self.order = (block * tree.order[:, None] + np.arange(block)).ravel()
+        self.position = (block * tree.position[:, None] + np.arange(block)).ravel()
+        self.lowest = np.arange(len(entries))  # the first supernode of each subtree
+        for node, parent in enumerate(tree.parent.tolist()):
+            if parent >= 0 and self.lowest[node] < self.lowest[parent]:
+                self.lowest[parent] = self.lowest[node]
+        self.subtrees, self.top = self._share(thread_count() if offset[-1] > WORTH_THREADS else 1)
+        self.parts = [np.concatenate([self._subtree(root) for root in roots]) for roots in self.subtrees]
+        self.top_rows = np.flatnonzero(np.repeat(np.isin(np.arange(len(width)), self.top), width))
+
+    def _subtree(self, root: int) -> Ints:
+        return np.arange(self.lowest[root], root + 1)
+
+    def _share(self, threads: int) -> tuple[list[list[int]], Ints]:
+        """Roots of subtrees for each thread, and the supernodes above them all."""
+        weight = self.factor.offset[1:] - self.factor.offset[self.lowest]
+        roots, top = np.flatnonzero(self.tree.parent < 0).tolist(), []
+        while True:
+            roots.sort(key=lambda root: -weight[root])
+            teams: list[list[int]] = [[] for _ in range(threads)]
+            loads = np.zeros(threads)
+            for root in roots:
+                teams[loads.argmin()].append(root)
+                loads[loads.argmin()] += weight[root]
+            children = np.flatnonzero(self.tree.parent == roots[0]).tolist()
+            if loads.max() <= IMBALANCE * loads.mean() or not children:
+                return [team for team in teams if team], np.sort(np.array(top, dtype=np.int64))
+            top.append(roots.pop(0))
+            roots += children
+
+    def factorise(self, matrix: sparse.bsr_array) -> None:
+        blocks = fronts.Blocks(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data)
+        updates: dict[int, Floats] = {}
+
+        def run(nodes: Ints) -> None:
+            """Factorise those nodes whose update is not ready; those that are ready come first."""
+            ready = [updates.pop(node) for node in nodes.tolist() if node in updates]
+            done, at = len(ready), 0
+            stack = np.empty(self._stack_size(nodes))
+            while ready:
+                update = ready.pop(0)
+                stack[at : at + len(update)] = update
+                at += len(update)
+            front = np.empty(self.size[nodes[done:]].max() ** 2)
+            if not fronts.factorise_nodes(blocks, self.tree, self.factor, nodes, done, stack, front, fronts.DENSE):
+                raise NotPositiveDefinite
+            updates[int(nodes[-1])] = stack[: self.update_size[nodes[-1]]].copy()
+
+        each(lambda roots: [run(self._subtree(root)) for root in roots], self.subtrees)
+        waiting = {node: np.flatnonzero(self.tree.parent == node) for node in self.top.tolist()}
+        while waiting:
+            due = [node for node, children in waiting.items() if not waiting.keys() & set(children.tolist())]
+            each(run, [np.append(waiting.pop(node), node) for node in due])
+
+    def _stack_size(self, nodes: Ints) -> int:
+        """The most that the updates waiting for their parents ever hold."""
+        consumed = np.bincount(self.tree.parent[nodes[:-1]], self.update_size[nodes[:-1]], len(self.size))[nodes]
+        return int(np.cumsum(self.update_size[nodes] - consumed).max())
+
+    def solve(self, right: Floats) -> Floats:
+        x = right.take(self.order).astype(np.float64, copy=False)
+        top, longest = x[self.top_rows], self.size.max()
+
+        def descend(part: Ints) -> Floats:
+            own = x.copy()
+            fronts.forward(self.tree, self.factor, part, own, np.empty(longest))
+            return own
+
+        copies = each(descend, self.parts)
+        for own in copies:
+            top += own[self.top_rows] - x[self.top_rows]
+        for own, roots in zip(copies, self.subtrees, strict=True):
+            for root in roots:
+                rows = slice(*(self.factor.block * self.tree.first[[self.lowest[root], root + 1]]))
+                x[rows] = own[rows]
+        x[self.top_rows] = top
+        for sweep in (fronts.forward, fronts.backward):
+            sweep(self.tree, self.factor, self.top, x, np.empty(longest))
+        each(lambda part: fronts.backward(self.tree, self.factor, part, x, np.empty(longest)), self.parts)
+        return x.take(self.position)

@@ -1,0 +1,170 @@
+"""Kernels of the multifrontal Cholesky factorisation and of its triangular solves."""
+
+import ctypes
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import uint64
+from numba.extending import get_cython_function_address
+
+from fem3d.arrays import Floats, Ints
+from fem3d.jit import inline, kernel
+from fem3d.solvers.elimination import Tree
+
+
+class Blocks(NamedTuple):
+    """A symmetric matrix in block compressed rows, both triangles stored."""
+
+    indptr: Ints
+    indices: Ints
+    data: Floats  # (entries, block, block)
+
+
+class Factor(NamedTuple):
+    """Each supernode's columns, one after another from the diagonal down. The diagonal is stored inverted."""
+
+    block: int
+    offset: Ints  # (supernodes + 1,) into `values`
+    values: Floats
+
+
+def _routine(library: str, name: str, arguments: int) -> Any:
+    address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
+    return ctypes.CFUNCTYPE(None, *[ctypes.c_size_t] * arguments)(address)
+
+
+# Kernels get these as an argument: one that named them as globals could not be cached.
+DENSE = (_routine("lapack", "dpotrf", 5), _routine("blas", "dtrsm", 11), _routine("blas", "dsyrk", 10))
+LETTERS = np.frombuffer(b"LRTN", np.uint8)
+ONES = np.array([1.0, -1.0])
+
+
+@inline
+def _eliminate(front: Floats, size: int, width: int, dense: Any) -> bool:
+    """Factorise the first `width` columns of a column-major front, leaving the Schur complement in the rest."""
+    potrf, trsm, syrk = dense
+    numbers = np.empty(4, np.int32)
+    numbers[0], numbers[1], numbers[2] = width, size - width, size
+    at, letter, number = front.ctypes.data, LETTERS.ctypes.data, numbers.ctypes.data
+    lower, right, transposed, plain = letter, letter + uint64(1), letter + uint64(2), letter + uint64(3)
+    n, m, stride, info = number, number + uint64(4), number + uint64(8), number + uint64(12)
+    one, minus_one = ONES.ctypes.data, ONES.ctypes.data + uint64(8)
+    below, corner = at + uint64(8 * width), at + uint64(8 * width * (size + 1))
+    potrf(lower, n, at, stride, info)
+    if size > width:
+        trsm(right, lower, transposed, plain, m, n, one, at, stride, below, stride)
+        syrk(lower, plain, m, n, minus_one, below, stride, one, corner, stride)
+    return numbers[3] == 0
+
+
+@inline
+def _add_matrix(front: Floats, size: int, matrix: Blocks, tree: Tree, node: int, place: Ints) -> None:
+    block = matrix.data.shape[1]
+    for column in range(tree.first[node], tree.first[node + 1]):
+        for entry in range(matrix.indptr[tree.order[column]], matrix.indptr[tree.order[column] + 1]):
+            row = tree.position[matrix.indices[entry]]
+            if row >= column:
+                for j in range(block):
+                    for i in range(block):
+                        front[(place[column] + j) * size + place[row] + i] += matrix.data[entry, j, i]
+
+
+@inline
+def _add_update(front: Floats, size: int, stack: Floats, at: int, places: Ints, count: int) -> None:
+    for j in range(count):
+        column, source = uint64(places[j] * size), uint64(at - j)
+        for i in range(uint64(j), uint64(count)):
+            front[column + uint64(places[i])] += stack[source + i]
+        at += count - j
+
+
+@inline
+def _pack(front: Floats, size: int, first: int, last: int, target: Floats, at: int) -> None:
+    for j in range(first, last):
+        source, start = uint64(j * size + j), uint64(at)
+        for i in range(uint64(size - j)):
+            target[start + i] = front[source + i]
+        at += size - j
+
+
+@kernel
+def factorise_nodes(
+    matrix: Blocks, tree: Tree, factor: Factor, nodes: Ints, done: int, stack: Floats, front: Floats, dense: Any
+) -> bool:
+    """Factorise `nodes[done:]`. The updates of `nodes[:done]` are on the stack; that of the last node is left on it."""
+    block = factor.block
+    place, places = np.empty(len(tree.order), np.int64), np.empty(block * len(tree.order), np.int64)
+    waiting, base = np.empty(len(nodes), np.int64), np.empty(len(nodes) + 1, np.int64)
+    depth = base[0] = 0
+    for k in range(len(nodes)):
+        node = nodes[k]
+        size = block * (tree.start[node + 1] - tree.start[node])
+        width = block * (tree.first[node + 1] - tree.first[node])
+        if k >= done:
+            for i in range(tree.start[node], tree.start[node + 1]):
+                place[tree.rows[i]] = block * (i - tree.start[node])
+            for i in range(uint64(size * size)):
+                front[i] = 0.0
+            _add_matrix(front, size, matrix, tree, node, place)
+            while depth > 0 and tree.parent[waiting[depth - 1]] == node:
+                depth -= 1
+                child, count = waiting[depth], 0
+                for i in range(tree.start[child] + tree.first[child + 1] - tree.first[child], tree.start[child + 1]):
+                    for j in range(block):
+                        places[count] = place[tree.rows[i]] + j
+                        count += 1
+                _add_update(front, size, stack, base[depth], places, count)
+            if not _eliminate(front, size, width, dense):
+                return False
+            for j in range(width):
+                front[j * size + j] = 1 / front[j * size + j]
+            _pack(front, size, np.int64(0), width, factor.values, factor.offset[node])
+            _pack(front, size, width, size, stack, base[depth])
+        waiting[depth] = node
+        base[depth + 1] = base[depth] + (size - width) * (size - width + 1) // 2
+        depth += 1
+    return True
+
+
+@inline
+def _gather(tree: Tree, node: int, block: int, x: Floats, work: Floats) -> int:
+    count = 0
+    for i in range(tree.start[node], tree.start[node + 1]):
+        for j in range(block):
+            work[uint64(count)] = x[uint64(block * tree.rows[i] + j)]
+            count += 1
+    return count
+
+
+@kernel
+def forward(tree: Tree, factor: Factor, nodes: Ints, x: Floats, work: Floats) -> None:
+    """Solve with the lower triangle, in place, for the columns of these supernodes."""
+    block, values = factor.block, factor.values
+    for node in nodes:
+        size, at = _gather(tree, node, block, x, work), factor.offset[node]
+        for j in range(block * (tree.first[node + 1] - tree.first[node])):
+            solved = work[j] = work[j] * values[at]
+            column, below = uint64(at + 1), uint64(j + 1)
+            for i in range(uint64(size - j - 1)):
+                work[below + i] -= values[column + i] * solved
+            at += size - j
+        count = 0
+        for i in range(tree.start[node], tree.start[node + 1]):
+            for j in range(block):
+                x[uint64(block * tree.rows[i] + j)] = work[uint64(count)]
+                count += 1
+
+
+@kernel
+def backward(tree: Tree, factor: Factor, nodes: Ints, x: Floats, work: Floats) -> None:
+    """Solve with the upper triangle, in place, for the columns of these supernodes."""
+    block, values = factor.block, factor.values
+    for k in range(len(nodes) - 1, -1, -1):
+        node = nodes[k]
+        size, at = _gather(tree, node, block, x, work), factor.offset[node + 1]
+        for j in range(block * (tree.first[node + 1] - tree.first[node]) - 1, -1, -1):
+            at -= size - j
+            column, below, known = uint64(at + 1), uint64(j + 1), 0.0
+            for i in range(uint64(size - j - 1)):
+                known += values[column + i] * work[below + i]
+            x[block * tree.first[node] + j] = work[j] = (work[j] - known) * values[at]
