@@ -4,9 +4,60 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fem3d.results.store import Record
+from fem3d.analysis.state import Geometry, State, Step
+from fem3d.arrays import Bools
+from fem3d.case import Case, Stage
+from fem3d.results.nodal import active_nodes
+from fem3d.results.rafts import RaftShape, extremes
+from fem3d.results.sampling import Places
+from fem3d.results.store import Record, Row, plain
 
 COUNTS = ("step", "iterations")
+
+
+class Gauges:
+    """The probes and rafts of one phase, found once and read at every step."""
+
+    def __init__(self, case: Case, stage: Stage, geometry: Geometry, active: Bools) -> None:
+        self.case, self.stage, self.geometry = case, stage, geometry
+        self.nodes = np.flatnonzero(active_nodes(geometry, active, stage.active))
+        probes = np.array(list(case.probes.values()), float).reshape(-1, 3)
+        self.probes = Places(case, geometry, probes, active, stage.active)
+        self._rafts = {name: RaftShape(geometry, name) for name in case.rafts if name in stage.active}
+
+    def row(self, number: int, now: Step | State) -> Row:
+        """A phase that takes no step is recorded from its state."""
+        step = now if isinstance(now, Step) else None
+        settlement = 0.0 - now.displacement[:, 2]
+        row = {
+            "phase": self.stage.phase.name,
+            "step": number,
+            "time": now.time,
+            "load_fraction": step.load_fraction if step else 1.0,
+            "iterations": step.iterations if step else 0,
+            "error": step and step.error,
+            "safety_factor": step and step.safety_factor,
+            "max_settlement": settlement[self.nodes].max(initial=0),
+            "max_excess_pore_pressure": largest_excess(now),
+        }
+        moved, excess = self.probes.from_nodes(now.displacement), self.probes.from_corners(now.excess)
+        for name, (ux, uy, uz), pressure in zip(self.case.probes, moved, excess, strict=True):
+            readings = {"settlement": 0.0 - uz, "ux": ux, "uy": uy, "excess_pore_pressure": pressure}
+            row |= {f"probes.{name}.{key}": value for key, value in readings.items()}
+        for name in self.case.rafts:
+            raft = self._rafts.get(name)
+            measures = extremes(raft, settlement[raft.nodes]) if raft else {}
+            row |= {
+                f"rafts.{name}.{key}_settlement": measures.get(f"{key}_settlement") for key in ("max", "min", "mean")
+            }
+        for name, force in getattr(now, "pushes", {}).items():
+            row |= {f"displacements.{name}.f{axis}": value for axis, value in zip("xyz", force, strict=True)}
+        return plain(row)
+
+
+def largest_excess(now: Step | State) -> float:
+    """The largest size of the excess pore pressure, be it compression or suction."""
+    return float(np.abs(now.excess).max(initial=0, where=now.active[:, None]))
 
 
 def as_columns(records: Iterable[Record]) -> dict[str, np.ndarray]:
@@ -16,3 +67,10 @@ def as_columns(records: Iterable[Record]) -> dict[str, np.ndarray]:
     for heading in dict.fromkeys(heading for row in rows for heading in row if heading != "phase"):
         columns[heading] = np.array([row.get(heading) for row in rows], int if heading in COUNTS else float)
     return columns
+
+
+def as_table(records: Iterable[Record]) -> list[list[object]]:
+    """The headings, then the rows of all phases."""
+    rows = [row for record in records for row in record.history]
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    return [[*headings], *([row.get(heading) for heading in headings] for row in rows)]

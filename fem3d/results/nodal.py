@@ -4,11 +4,10 @@ import numpy as np
 
 from fem3d.analysis.state import Geometry, State
 from fem3d.arrays import Bools, Floats, Ints
-from fem3d.elements.shapes import GAUSS, TET_EDGES, TRIANGLE_EDGES
+from fem3d.elements.shapes import TET_EDGES, TRIANGLE_EDGES, at_corners
 from fem3d.results.fields import Basic
 from fem3d.soils.base import SHEAR_FAILURE, TENSION_FAILURE
 
-FROM_GAUSS = np.linalg.inv(GAUSS)  # corner values of the linear field through the Gauss points' values
 AT_FAILURE = (SHEAR_FAILURE, TENSION_FAILURE)
 
 
@@ -73,7 +72,7 @@ class AtNodes:
         active = slice(None) if state.active.all() else state.active
         tets = self._geometry.tets[active]
         if name == "stress":
-            return linear_means(tets, FROM_GAUSS @ state.stress[active], count)
+            return linear_means(tets, at_corners(state.stress[active]), count)
         if name == "plastic":
             return linear_means(tets, np.isin(state.yielding[active], AT_FAILURE).astype(float), count)
         if name == "excess":

@@ -92,7 +92,7 @@ class Results:
     def sample(self, name: str, at: ArrayLike, phase: str | None = None, time: float | None = None) -> Any:
         """A field at a point [x, y, z], or at an array of points, in survey coordinates; NaN outside the model."""
         field, state, xyz = field_named(name), self.state(phase, time), _as_points(at)
-        places = Places(self.geometry, xyz.reshape(-1, 3), state.active, state.placed)
+        places = Places(self.case, self.geometry, xyz.reshape(-1, 3), state.active, state.placed)
         values = field.compute(AtPoints(places, state))
         return values.reshape(xyz.shape[:-1] + values.shape[1:])[()]
 

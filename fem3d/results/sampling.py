@@ -8,10 +8,12 @@ import numpy as np
 
 from fem3d.analysis.state import Geometry, State
 from fem3d.arrays import Bools, Floats, Ints
+from fem3d.case import Case
 from fem3d.elements.shapes import area_vectors, tet_gradients, tet_shape, triangle_shape
 from fem3d.meshing.locate import Locator
 from fem3d.results.fields import Basic
-from fem3d.results.nodal import AT_FAILURE, FROM_GAUSS, AtNodes, node_means
+from fem3d.results.nodal import AT_FAILURE, AtNodes
+from fem3d.results.stress import stress_at
 
 NUDGE = 1e-6  # m: a point on a level face belongs to the soil below it
 ON_PLATE = 1e-5  # the distance within which a point is on a plate, as a share of the triangle's size
@@ -44,9 +46,12 @@ def locate_on_plate(points: Floats, triangles: Ints, xyz: Floats) -> Found:
 class Places:
     """Points in survey coordinates, found in the active soil and on the active plates."""
 
-    def __init__(self, geometry: Geometry, xyz: Floats, active: Bools, structures: Collection[str]) -> None:
-        self.geometry, self.xyz = geometry, xyz - geometry.origin
+    def __init__(self, case: Case, geometry: Geometry, xyz: Floats, active: Bools, structures: Collection[str]) -> None:
+        self.case, self.geometry, self.xyz = case, geometry, xyz - geometry.origin
         self._active, self._structures = active, structures
+        for name, raft in case.rafts.items():  # the mesher may have moved a raft onto a layer boundary
+            if raft.z is not None:
+                self.xyz[np.abs(xyz[:, 2] - raft.z) < NUDGE, 2] = geometry.points[geometry.plates[name][0, 0], 2]
 
     @cached_property
     def plates(self) -> dict[str, Found]:
@@ -107,7 +112,7 @@ class Places:
 
 
 class AtPoints:
-    """Values from the shape functions. Stress is smoothed over neighbouring elements of one material."""
+    """Values from the shape functions."""
 
     def __init__(self, places: Places, state: State) -> None:
         self._places, self._state = places, state
@@ -130,16 +135,4 @@ class AtPoints:
             return places.from_corners(state.excess)
         if name == "plastic":
             return places.from_corners(np.isin(state.yielding, AT_FAILURE).astype(float))
-        return places.spread(self._stress())
-
-    def _stress(self) -> Floats:
-        state, geometry = self._state, self._places.geometry
-        _, cells, barycentric = self._places.soil
-        corners, stress = geometry.tets[:, :4], np.empty((len(cells), 6))
-        for material in np.unique(state.material[cells]):
-            here, wanted = state.material[cells] == material, np.zeros(len(geometry.points), bool)
-            wanted[corners[cells[here]]] = True
-            patch = state.active & (state.material == material) & wanted[corners].any(axis=1)
-            means = node_means(corners[patch], FROM_GAUSS @ state.stress[patch], len(geometry.points))
-            stress[here] = _weigh(barycentric[here], means[corners[cells[here]]])
-        return stress
+        return places.spread(stress_at(places.case, places.geometry, state, *places.soil[1:]))

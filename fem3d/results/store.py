@@ -4,11 +4,12 @@ Files are named after their inputs and written before the manifest, so replacing
 """
 
 import json
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
-from zipfile import BadZipFile
+from zipfile import BadZipFile, ZipFile
 
 import numpy as np
 
@@ -62,6 +63,17 @@ class Manifest:
         return {*self.inputs.values(), *(name for record in self.records for name in record.files())}
 
 
+def plain(value: Any) -> Any:
+    """A value as strict JSON can hold it: lists for arrays, and None for a number that is not finite."""
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
 def record_from(data: dict[str, Any]) -> Record:
     return Record(**data | {"saved": [Saved(**saved) for saved in data["saved"]]})
 
@@ -102,6 +114,17 @@ def read_arrays(path: Path, without: str | None = None) -> dict[str, np.ndarray]
             return {name: arrays[name] for name in arrays if name.partition("/")[0] != without}
     except (OSError, ValueError, EOFError, BadZipFile) as error:
         raise InputError(f"is missing or damaged ({error})", DAMAGED, path) from None
+
+
+def is_whole(path: Path) -> bool:
+    """Whether a file of arrays passes its checksums, or a VTK file reaches its closing tag."""
+    try:
+        if path.suffix == ".npz":
+            with ZipFile(path) as archive:
+                return archive.testzip() is None
+        return path.read_bytes().endswith(b"</VTKFile>\n")
+    except (OSError, ValueError, EOFError, BadZipFile):
+        return False
 
 
 def flatten(value: Geometry | State) -> dict[str, Any]:

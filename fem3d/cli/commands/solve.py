@@ -1,0 +1,48 @@
+"""`fem3d solve`: run a case."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fem3d.cli.shared import CaseArgument, JsonOption, ScenarioOption, SetOption, open_case, print_json, say
+
+FAILED = 3
+
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="DIR", help="The results folder. Default: <case>_results.")
+]
+NoFigures = Annotated[bool, typer.Option("--no-figures", help="Draw nothing; the report then has tables only.")]
+Threads = Annotated[int | None, typer.Option("--threads", metavar="N", min=1, help="Default: the physical cores.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Keep what an earlier run finished and no edit affects.")]
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command()(solve)
+
+
+def solve(
+    case: CaseArgument,
+    output: Output = None,
+    scenario: ScenarioOption = None,
+    settings: SetOption = None,
+    no_figures: NoFigures = False,
+    threads: Threads = None,
+    resume: Resume = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Mesh a case, run its phases, and write the results, figures and report."""
+    loaded = open_case(case, scenario, settings)
+
+    from fem3d.cli.closing import print_closing
+    from fem3d.run import solving
+
+    results = solving.solve(loaded, output, figures=not no_figures, threads=threads, resume=resume, progress=True)
+    if as_json:
+        print_json(results.summary)
+    else:
+        print_closing(results.summary)
+    say(f"Results are in {output or solving.default_folder(loaded)}: open report.html there.")
+    if results.summary["status"] != "ok":
+        raise typer.Exit(FAILED)

@@ -1,0 +1,164 @@
+"""Springs that stand in for the soil under a raft, for a structural program."""
+
+from dataclasses import dataclass
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from fem3d.analysis.state import Geometry, State
+from fem3d.arrays import Floats, Ints
+from fem3d.case import Case, Stage
+from fem3d.elements.plate import PlateSection, plate_stiffness
+from fem3d.elements.shapes import TRIANGLE_POINTS, TRIANGLE_WEIGHTS, triangle_shape
+from fem3d.errors import InputError
+from fem3d.results.rafts import TOUCH, RaftShape, mirrored_sides
+
+TARGET = 0.03  # the misfit under which the default zones are not divided further
+BAYS = (4, 8, 16)  # across the raft's width, tried in turn
+EDGE_STRIP = 0.25  # share of a bay: the soil is stiffest along the edges
+MOST_ZONES = 20_000
+_BENDING = np.r_[2:18:3, 18:36:3, 19:36:3]  # a level plate's deflections and slopes among its unknowns
+
+
+class Zone(NamedTuple):
+    outline: shapely.Polygon  # survey coordinates
+    pressure: float  # mean
+    settlement: float  # mean
+    modulus: float  # kN/m3; zero where the pressure or the settlement is not positive
+
+
+class ColumnSpring(NamedTuple):
+    name: str
+    x: float
+    y: float
+    load: float
+    settlement: float
+    stiffness: float | None  # kN/m
+
+
+@dataclass(frozen=True)
+class RaftSprings:
+    name: str
+    zones: list[Zone]
+    columns: list[ColumnSpring]
+    misfit: float  # the largest difference in settlement of the raft on these springs, over its largest settlement
+
+
+def raft_springs(
+    case: Case, stage: Stage, geometry: Geometry, state: State, name: str, size: float | None
+) -> RaftSprings:
+    """Contact pressure over the settlement since the raft was placed, in zones of a given size or of one that fits."""
+    raft, plate = RaftShape(geometry, name), case.rafts[name]
+    settlement = state.placed[name][:, 2] - state.displacement[raft.nodes, 2]
+    inner, extent = mirrored_sides(case, geometry, raft), np.ptp(raft.points[:, :2], axis=0)
+    bed = _Bed(raft, PlateSection(plate.thickness, plate.E, plate.nu), settlement, state.contact[name], inner)
+    if size is not None and not (size > 0 and np.prod(extent / size + 3) <= MOST_ZONES):
+        raise InputError(f"zones of {size:g} m would not do for raft '{name}'", "Give a larger size, or none.")
+    width = max(extent.min(), extent.max() / 8)
+    for bay in [size] if size else [width / bays for bays in BAYS]:
+        zones, misfit = bed.fit(_zone_outlines(bed.outline, bay, inner))
+        if misfit <= TARGET:
+            break
+    return RaftSprings(name, zones, _column_springs(case, stage, raft, settlement), misfit)
+
+
+def _column_springs(case: Case, stage: Stage, raft: RaftShape, settlement: Floats) -> list[ColumnSpring]:
+    columns = raft.columns(case, stage)
+    settled = raft.interpolate(settlement, raft.locate(np.array([each.xy for each in columns]).reshape(-1, 2)))
+    springs = []
+    for (name, xy, load), sinking in zip(columns, settled.tolist(), strict=True):
+        x, y = (xy + raft.origin[:2]).tolist()
+        springs.append(ColumnSpring(name, x, y, load, sinking, load / sinking if min(load, sinking) > 0 else None))
+    return springs
+
+
+def _zone_outlines(outline: shapely.Polygon, bay: float, inner: set[str]) -> list[shapely.Polygon]:
+    """A grid cut to the raft, with a narrow strip along each side that is not a plane of symmetry."""
+    lines = []
+    for axis, low, high in zip("xy", outline.bounds[:2], outline.bounds[2:], strict=True):
+        strip = EDGE_STRIP * min(bay, (high - low) / 2)
+        first, last = low + strip * (f"{axis}min" not in inner), high - strip * (f"{axis}max" not in inner)
+        lines.append(np.unique([low, *np.linspace(first, last, max(round((last - first) / bay), 1) + 1), high]))
+    cells = [shapely.box(x0, y0, x1, y1) for (y0, y1), (x0, x1) in product(pairwise(lines[1]), pairwise(lines[0]))]
+    parts = shapely.get_parts(shapely.intersection(cells, outline))
+    return [shapely.orient_polygons(part.simplify(1e-6)) for part in parts if part.area > 1e-8 * bay**2]
+
+
+class _Quadrature(NamedTuple):
+    """Points on the pieces into which zones cut the raft's triangles."""
+
+    zone: Ints  # (pieces,)
+    cell: Ints  # (pieces,)
+    weights: Floats  # (pieces, 6)
+    shapes: Floats  # (pieces, 6 points, 6 nodes)
+
+
+class _Bed:
+    """A raft with its settlement at the nodes and its contact pressure by triangle."""
+
+    def __init__(
+        self, raft: RaftShape, section: PlateSection, settlement: Floats, contact: Floats, inner: set[str]
+    ) -> None:
+        self._raft, self._settlement, self._contact = raft, settlement, contact
+        self._corners = raft.points[raft.cells[:, :3]]
+        self._triangles = shapely.polygons(self._corners[..., :2])
+        self.outline = shapely.coverage_union_all(self._triangles).simplify(1e-6)
+        unknowns = np.hstack([raft.cells + part * len(raft.nodes) for part in range(3)])
+        self._stiffness = self._assemble(
+            unknowns, plate_stiffness(self._corners, section)[:, _BENDING[:, None], _BENDING]
+        )
+        held = np.zeros((3, len(raft.nodes)), bool)
+        for side in inner:  # a plane of symmetry across x holds the rotation about y
+            along = raft.points[:, "xy".index(side[0])]
+            held[2 - "xy".index(side[0])] |= np.abs(along - (along.min() if "min" in side else along.max())) < TOUCH
+        self._free = np.flatnonzero(~held)
+
+    def _assemble(self, unknowns: Ints, matrices: Floats) -> sparse.csc_array:
+        rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
+        size = 3 * len(self._raft.nodes)
+        return sparse.coo_array((matrices.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size)).tocsc()
+
+    def _quadrature(self, outlines: list[shapely.Polygon]) -> _Quadrature:
+        zone, cell = shapely.STRtree(self._triangles).query(outlines, "intersects")
+        parts, pair = shapely.get_parts(shapely.intersection(np.array(outlines)[zone], self._triangles[cell]), True)
+        solid = shapely.area(parts) > 1e-10 * self._raft.areas[cell[pair]]
+        pieces, part = shapely.get_parts(shapely.constrained_delaunay_triangles(parts[solid]), True)
+        zone, cell = zone[pair[solid][part]], cell[pair[solid][part]]
+        corners = self._corners[cell, :, :2]
+        xy = TRIANGLE_POINTS @ shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
+        rest = (xy - corners[:, :1]) @ np.linalg.inv(corners[:, 1:] - corners[:, :1])
+        shapes = triangle_shape(np.dstack([1 - rest.sum(axis=2), rest]))
+        return _Quadrature(zone, cell, np.outer(shapely.area(pieces), TRIANGLE_WEIGHTS), shapes)
+
+    def fit(self, outlines: list[shapely.Polygon]) -> tuple[list[Zone], float]:
+        """The zones' springs, and their misfit."""
+        rule = self._quadrature(outlines)
+        nodes = self._raft.cells[rule.cell]
+        masses = np.einsum("pg,pga,pgb->pab", rule.weights, rule.shapes, rule.shapes)
+        forces, volumes = (
+            np.einsum("pab,pb->pa", masses, values) for values in (self._contact[rule.cell], self._settlement[nodes])
+        )
+        areas = np.array([outline.area for outline in outlines])
+        pressure, settlement = (np.bincount(rule.zone, v.sum(axis=1), len(areas)) / areas for v in (forces, volumes))
+        moduli = np.divide(pressure, settlement, out=np.zeros(len(areas)), where=(pressure > 0) & (settlement > 0))
+        if not moduli.any():
+            cause = f"raft '{self._raft.name}' does not press on the soil and settle, so no springs can stand for it"
+            raise InputError(cause, "Choose another phase.")
+        # The raft carries the same loads on springs as on soil, so only the difference of the two supports moves it.
+        springs = self._assemble(nodes, moduli[rule.zone, None, None] * masses)
+        surplus = np.bincount(nodes.ravel(), (forces - moduli[rule.zone, None] * volumes).ravel(), springs.shape[0])
+        solver = splu(
+            (self._stiffness + springs)[self._free][:, self._free],
+            "MMD_AT_PLUS_A",
+            0.0,
+            options={"SymmetricMode": True},
+        )
+        misfit = (
+            np.abs(solver.solve(surplus[self._free])[: len(self._settlement)]).max() / np.abs(self._settlement).max()
+        )
+        placed = [shapely.transform(outline, lambda xy: xy + self._raft.origin[:2]) for outline in outlines]
+        return list(map(Zone, placed, pressure.tolist(), settlement.tolist(), moduli.tolist())), float(misfit)

@@ -1,0 +1,62 @@
+"""Springs as tables: a title row, a row of headings and a row of units, as SAFE lays out its own."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from fem3d.exchange.springs import RaftSprings, Zone
+
+
+class Sheet(NamedTuple):
+    title: str
+    units: dict[str, str]  # by heading
+    rows: list[Sequence[Any]]
+
+    def laid_out(self) -> list[Sequence[Any]]:
+        return [[f"TABLE:  {self.title}"], list(self.units), list(self.units.values()), *self.rows]
+
+
+def named_zones(rafts: Sequence[RaftSprings]) -> Iterator[tuple[str, str, Zone]]:
+    """The raft's name, the zone's name and the zone."""
+    for raft in rafts:
+        for number, zone in enumerate(raft.zones, start=1):
+            yield raft.name, f"{raft.name}-{number}", zone
+
+
+def spring_sheets(rafts: Sequence[RaftSprings]) -> dict[str, Sheet]:
+    """By the name of the worksheet."""
+    zones = list(named_zones(rafts))
+    return {
+        "Area springs": Sheet(
+            "Spring Property Definitions - Area Springs",
+            {"Name": "", "Subgrade Modulus": "kN/m3", "Nonlinear Option": ""},
+            [(f"K-{name}", zone.modulus, "None (Linear)") for _, name, zone in zones],
+        ),
+        "Area assignments": Sheet(
+            "Area Assignments - Area Springs",
+            {"UniqueName": "", "Spring Property": ""},
+            [(name, f"K-{name}") for _, name, _ in zones],
+        ),
+        "Zones": Sheet(
+            "Zones",
+            {"UniqueName": "", "Raft": "", "X": "m", "Y": "m", "Area": "m2"}
+            | {"Contact Pressure": "kPa", "Settlement": "m", "Subgrade Modulus": "kN/m3"},
+            [
+                (name, raft, *zone.outline.centroid.coords[0], zone.outline.area, *zone[1:])
+                for raft, name, zone in zones
+            ],
+        ),
+        "Zone corners": Sheet(
+            "Zone Corners",
+            {"UniqueName": "", "Corner": "", "X": "m", "Y": "m"},
+            [
+                (name, number, round(x, 6), round(y, 6))
+                for _, name, zone in zones
+                for number, (x, y) in enumerate(zone.outline.exterior.coords[:-1], start=1)
+            ],
+        ),
+        "Columns": Sheet(
+            "Column Springs",
+            {"Raft": "", "Name": "", "X": "m", "Y": "m", "Load": "kN", "Settlement": "m", "Stiffness UZ": "kN/m"},
+            [(raft.name, *column) for raft in rafts for column in raft.columns],
+        ),
+    }

@@ -1,0 +1,40 @@
+"""The degree of consolidation as a share of settlement."""
+
+import numpy as np
+
+from fem3d.analysis.state import Geometry, State
+from fem3d.elements.shapes import TET_EDGES, tet_gradients
+
+
+def degree_of_settlement(geometry: Geometry, before: State, after: State, reset: bool) -> float | None:
+    """The volume of settlement gained in a phase, over what it will be once the excess pore pressure has gone.
+
+    Averaged over the plan of a box with roller sides, the ground compresses as in an oedometer. So what remains is
+    each material's excess pore pressure times its compressibility, taken as the secant one of the phase. That is
+    exact for uniform elastic layers. It is None where settlement and pore pressure do not point the same way.
+    """
+    elements = np.flatnonzero(before.active & after.active)
+    tets = geometry.tets[elements]
+    moved = after.displacement - (0.0 if reset else before.displacement)
+    gradients, volumes = tet_gradients(geometry.points[tets[:, :4]])
+    # At the centroid only mid-side shape functions have a gradient: the sum of those of their two corners.
+    at_centroid = gradients[:, TET_EDGES[:, 0]] + gradients[:, TET_EDGES[:, 1]]
+    compression, loading, excess = (
+        np.bincount(after.material[elements], volumes * values)
+        for values in (
+            -np.einsum("enk,enk->e", at_centroid, moved[tets[:, 4:]]),
+            (before.stress[:, :, 2] - after.stress[:, :, 2]).mean(axis=1)[elements],
+            after.excess.mean(axis=1)[elements],
+        )
+    )
+    gained = compression.sum()
+    if abs(gained) < 1e-12 * volumes.sum():
+        return None
+    # A material that the phase has hardly loaded tells nothing of its own compressibility.
+    known = (compression * loading > 0) & (np.abs(loading) > 1e-6 * np.abs(loading).max())
+    if not known.any():
+        return None
+    compressibility = np.full(len(loading), np.abs(compression[known]).sum() / np.abs(loading[known]).sum())
+    compressibility[known] = compression[known] / loading[known]
+    remaining = compressibility @ excess / gained
+    return float(1 / (1 + max(remaining, 0))) if remaining > -0.01 else None

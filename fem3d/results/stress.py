@@ -1,0 +1,68 @@
+"""Stress at any point, from its values at the Gauss points."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from fem3d.analysis.state import Geometry, State
+from fem3d.arrays import Bools, Floats, Ints
+from fem3d.case import AreaLoad, Case, PointLoad
+from fem3d.elements.clipping import positive_part
+from fem3d.elements.shapes import at_corners
+from fem3d.results.nodal import node_means
+
+STEEPEST_RATIO = 3.0  # of horizontal to vertical stress, in restoring the kink at the water table
+
+
+def stress_at(case: Case, geometry: Geometry, state: State, elements: Ints, barycentric: Floats) -> Floats:
+    """Effective stress, (points, 6), averaged between neighbouring elements except where it may jump.
+
+    An element that the water table crosses holds only the best linear fit of a kinked profile. The kink is put back.
+    """
+    wanted = np.zeros(len(geometry.points), bool)
+    wanted[geometry.tets[elements, :4]] = True
+    patch = np.flatnonzero(state.active & wanted[geometry.tets[:, :4]].any(axis=1))
+    own = np.dstack([at_corners(state.stress[patch]), _fitted_pressure(state.steady[patch])])
+    smooth = _averaged(case, geometry, state, patch, own)[np.searchsorted(patch, elements)]
+    values = np.einsum("pc,pck->pk", barycentric, smooth)
+    stress, kink = values[:, :6], np.maximum((barycentric * state.steady[elements]).sum(axis=1), 0) - values[:, 6]
+    gain = np.array([each.gamma_sat - each.gamma_unsat for each in case.materials.values()])[state.material[elements]]
+    vertical = (1 - gain / case.site.water_unit_weight) * kink
+    ratios = np.divide(stress[:, :2], stress[:, 2:3], out=np.zeros((len(stress), 2)), where=stress[:, 2:3] != 0)
+    stress[:, :2] += np.clip(ratios, 0, STEEPEST_RATIO) * vertical[:, None]
+    stress[:, 2] += vertical
+    return stress
+
+
+def _fitted_pressure(steady: Floats) -> Floats:
+    """Corner values of the best linear fit to the steady pore pressure in each element."""
+    fitted, crossed = np.maximum(steady, 0), (steady.min(axis=1) < 0) & (steady.max(axis=1) > 0)
+    points, weights = positive_part(steady[crossed])
+    moments = np.einsum("pg,pgc->pc", weights * np.einsum("pgc,pc->pg", points, steady[crossed]), points)
+    fitted[crossed] = at_corners(4 * at_corners(moments))
+    return fitted
+
+
+def _averaged(case: Case, geometry: Geometry, state: State, patch: Ints, own: Floats) -> Floats:
+    """Corner values, averaged within a material but not across a wall or the level of a raft or a load."""
+    corners = geometry.tets[patch, :4]
+    levels = _loaded_levels(case)
+    band = np.searchsorted(levels, geometry.points[corners, 2].mean(axis=1))
+    group = state.material[patch].astype(np.int64) * (len(levels) + 1) + band
+    shared, numbers = np.unique(group[:, None] * len(geometry.points) + corners, return_inverse=True)
+    means = node_means(numbers.reshape(-1, 4), own, len(shared))[numbers.reshape(-1, 4)]
+    return np.where(_on_walls(case, geometry, state, corners)[..., None], own, means)
+
+
+def _loaded_levels(case: Case) -> Floats:
+    levels = [thing.z for thing in (*case.rafts.values(), *case.displacements.values())]
+    levels += [load.z for load in case.loads.values() if isinstance(load, AreaLoad)]
+    levels += [load.at[2] for load in case.loads.values() if isinstance(load, PointLoad) and load.size]
+    return np.unique([level for level in levels if level is not None])
+
+
+def _on_walls(case: Case, geometry: Geometry, state: State, nodes: Ints) -> Bools:
+    walls = [geometry.plates[name][:, :3].ravel() for name in case.walls if name in state.placed]
+    if not walls:
+        return np.zeros(nodes.shape, bool)
+    tree = cKDTree(geometry.points[np.unique(np.concatenate(walls))])
+    return np.isfinite(tree.query(geometry.points[nodes], distance_upper_bound=1e-6)[0])

@@ -1,0 +1,116 @@
+"""The summary of one phase."""
+
+from typing import Any
+
+import numpy as np
+
+from fem3d.analysis.state import Outcome, State
+from fem3d.arrays import Floats, Ints
+from fem3d.results.consolidation import degree_of_settlement
+from fem3d.results.fields import FIELDS, Basic
+from fem3d.results.history import Gauges, largest_excess
+from fem3d.results.nodal import AtNodes, compact
+from fem3d.results.rafts import RaftSurvey
+from fem3d.results.sampling import AtPoints
+from fem3d.results.store import plain
+
+PROBED = ("displacement", "settlement", "pore_pressure", "excess_pore_pressure", "effective_stress")
+LEAST_LOAD = 1e-6  # kN: below it no load has been applied, and an error has nothing to be a share of
+
+
+def summarise_phase(gauges: Gauges, outcome: Outcome, before: State | None) -> dict[str, Any]:
+    """The phase's entry in summary.json. `before` is the state that it started from."""
+    phase, state, geometry = gauges.stage.phase, outcome.state, gauges.geometry
+    settlement = 0.0 - state.displacement[gauges.nodes, 2]
+    degree = None
+    if phase.type == "consolidation" and before is not None:
+        degree = degree_of_settlement(geometry, before, state, phase.reset_displacements)
+    return plain(
+        {
+            "name": phase.name,
+            "type": phase.type,
+            "start_from": gauges.stage.parent,
+            "status": outcome.status,
+            "message": outcome.message,
+            "time": state.time,
+            "load_fraction": outcome.load_fraction,
+            "steps": outcome.steps,
+            "iterations": outcome.iterations,
+            "unknowns": outcome.unknowns,
+            "max_settlement": settlement.max(initial=0),
+            "max_settlement_at": geometry.points[gauges.nodes[settlement.argmax()]] + geometry.origin,
+            "max_heave": 0.0 - settlement.min(initial=0),
+            "max_excess_pore_pressure": largest_excess(state),
+            "degree_of_dissipation": outcome.degree_of_dissipation,
+            "degree_of_settlement": degree,
+            "reaction": state.reaction,
+            "applied": state.applied,
+            "equilibrium_error": _equilibrium_error(state, before),
+            "safety_factor": outcome.safety_factor,
+            "mechanism": outcome.mechanism,
+            "probes": _probes(gauges, state),
+            **_structures(gauges, state),
+            "displacements": {name: {"force": force} for name, force in state.pushes.items()},
+        }
+    )
+
+
+def _equilibrium_error(state: State, before: State | None) -> float | None:
+    load = max(float(np.linalg.norm(each.applied)) for each in (state, before) if each is not None)
+    return float(np.linalg.norm(state.reaction + state.applied)) / load if load > LEAST_LOAD else None
+
+
+def _probes(gauges: Gauges, state: State) -> dict[str, Any]:
+    at = AtPoints(gauges.probes, state)
+    values = {key: FIELDS[key].compute(at) for key in PROBED}
+    return {
+        name: {key: column[row] if np.isfinite(column[row]).all() else None for key, column in values.items()}
+        for row, name in enumerate(gauges.case.probes)
+    }
+
+
+def _structures(gauges: Gauges, state: State) -> dict[str, Any]:
+    case, at = gauges.case, AtNodes(gauges.geometry, state)
+    measures = {"rafts": _raft, "walls": _wall, "beams": _beam, "piles": _beam}
+    return {
+        section: {name: measure(gauges, state, name, at) for name in getattr(case, section) if name in state.placed}
+        for section, measure in measures.items()
+    }
+
+
+def _plate_forces(at: AtNodes, nodes: Ints) -> dict[str, float]:
+    def here(name: Basic) -> Floats:
+        return at(name)[nodes]
+
+    return {f"max_{name}": float(np.abs(FIELDS[name].compute(here)).max()) for name in ("moment", "shear")}
+
+
+def _raft(gauges: Gauges, state: State, name: str, at: AtNodes) -> dict[str, Any]:
+    survey = RaftSurvey(gauges.case, gauges.stage, gauges.geometry, name)
+    settlement = 0.0 - state.displacement[survey.shape.nodes, 2]
+    return {
+        **survey.measures(settlement),
+        **_plate_forces(at, survey.shape.nodes),
+        "mean_contact_pressure": survey.shape.mean(state.contact[name]),
+        "since_placed": survey.measures(settlement + state.placed[name][:, 2]),
+    }
+
+
+def _wall(gauges: Gauges, state: State, name: str, at: AtNodes) -> dict[str, Any]:
+    nodes = compact(gauges.geometry.plates[name])[0]
+    moved = state.displacement[nodes] - state.placed[name]
+    return {
+        "max_settlement": 0.0 - state.displacement[nodes, 2].min(),
+        "max_deflection": np.hypot(moved[:, 0], moved[:, 1]).max(),
+        **_plate_forces(at, nodes),
+    }
+
+
+def _beam(gauges: Gauges, state: State, name: str, at: AtNodes) -> dict[str, Any]:
+    forces = state.beam_forces[name]
+    return {
+        "max_settlement": 0.0 - state.displacement[gauges.geometry.beams[name], 2].min(),
+        "max_axial_force": np.abs(forces[..., 0]).max(),
+        "max_shear": np.hypot(forces[..., 1], forces[..., 2]).max(),
+        "max_moment": np.hypot(forces[..., 4], forces[..., 5]).max(),
+    }

@@ -1,0 +1,79 @@
+"""A run's results as the sheets of a workbook."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from fem3d.results.fields import STRESS_COMPONENTS
+
+Rows = list[Sequence[Any]]
+SECTIONS = ("rafts", "probes", "displacements", "walls", "beams", "piles")
+_UNITS = {
+    "m": (
+        *("settlement", "max_settlement", "min_settlement", "mean_settlement", "differential_settlement", "span"),
+        *("max_heave", "max_deflection", "displacement", "ux", "uy", "max_settlement_at", "mechanism"),
+        *("finite_element",),
+    ),
+    "kPa": (
+        *("pore_pressure", "excess_pore_pressure", "max_excess_pore_pressure", "effective_stress"),
+        *("mean_contact_pressure", "net_pressure"),
+    ),
+    "kN": ("reaction", "applied", "force", "max_axial_force", "max_shear", "fx", "fy", "fz"),
+    "kNm": ("max_moment",),
+    "day": ("time",),
+}
+UNITS = {key: unit for unit, keys in _UNITS.items() for key in keys}
+
+
+def _heading(path: str, key: str, per_metre: bool = False) -> str:
+    unit = UNITS.get(key)
+    return f"{path} ({unit}{'/m' * (per_metre and unit.startswith('kN'))})" if unit else path
+
+
+def _cells(entry: dict[str, Any], per_metre: bool = False, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Headings and values of an entry of the summary, with a column for each component of a vector."""
+    for key, value in entry.items():
+        if isinstance(value, dict):
+            yield from _cells(value, per_metre, f"{prefix}{key}.")
+        elif isinstance(value, list):
+            components = STRESS_COMPONENTS if len(value) == 6 else "xyz"
+            for component, part in zip(components, value, strict=True):
+                yield _heading(f"{prefix}{key}.{component}", key), part
+        elif value is not None:
+            yield _heading(prefix + key, key, per_metre), value
+
+
+def _table(entries: list[dict[str, Any]], per_metre: bool = False) -> Rows:
+    rows = [dict(_cells(entry, per_metre)) for entry in entries]
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    return [headings, *([row.get(heading) for heading in headings] for row in rows)]
+
+
+def result_sheets(summary: dict[str, Any], history: dict[str, Any]) -> dict[str, Rows]:
+    """The sheets that have rows, by name."""
+    phases = summary["phases"]
+    about: Rows = [(key, summary[key]) for key in ("title", "scenario", "status")]
+    about += [
+        (f"{group}.{key}", value) for group in ("mesh", "flow", "versions") for key, value in summary[group].items()
+    ]
+    about += [(group[:-1], text) for group in ("warnings", "notes") for text in summary[group]]
+    sheets = {"Run": about, "Phases": _table([{k: v for k, v in p.items() if k not in SECTIONS} for p in phases])}
+    for section in SECTIONS:
+        entries = [{"phase": p["name"], "name": name} | entry for p in phases for name, entry in p[section].items()]
+        sheets[section.capitalize()] = _table(entries, per_metre=section in ("rafts", "walls"))
+    sheets["Limits"] = _table(
+        [
+            {"raft": name} | check | {"unit": None if check["quantity"] == "angular_distortion" else "m"}
+            for name, checks in summary["limits"].items()
+            for check in checks
+        ]
+    )
+    sheets["Hand checks"] = _table(
+        [
+            {"raft": name, "net_pressure": raft["net_pressure"]} | method
+            for name, raft in summary["hand"].items()
+            for method in raft["methods"].values()
+        ]
+    )
+    headings = [_heading(heading, heading.rpartition(".")[2]) for heading in history]
+    sheets["History"] = [headings, *zip(*history.values(), strict=True)]
+    return {name: rows for name, rows in sheets.items() if len(rows) > 1}

@@ -1,0 +1,1 @@
+"""A whole run: meshing, the phases in order, and the results folder."""

@@ -1,0 +1,113 @@
+"""Saved results as files for other programs."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem3d.analysis.state import State
+from fem3d.errors import InputError
+from fem3d.exchange.springs import RaftSprings, raft_springs
+from fem3d.exchange.springs_tables import named_zones, spring_sheets
+from fem3d.results.files import replacing
+from fem3d.results.results import Results
+from fem3d.results.sampling import AtPoints, Places
+from fem3d.results.store import plain
+from fem3d.results.workbook import result_sheets
+from fem3d.spelling import suggest
+from fem3d.tables.writing import write_csv, write_xlsx
+
+Place = str | os.PathLike[str]
+GOOD_FIT = 0.05
+UNTRIED = "The tables are laid out like SAFE's, but the layout has not been tried in SAFE itself."
+ONE_LOADING = "The springs hold for this phase's loads only, and for the settlement since each raft was placed."
+
+
+def _opened(results: Results | Place) -> Results:
+    return results if isinstance(results, Results) else Results(results)
+
+
+def export_workbook(results: Results | Place, output: Place | None = None) -> Path:
+    """Write the summary and the history as an xlsx workbook: by default results.xlsx in the results folder."""
+    results = _opened(results)
+    path = results.folder / "results.xlsx" if output is None else Path(output)
+    if path.suffix.lower() != ".xlsx":
+        raise InputError("is not the name of a workbook", "Give a name that ends in .xlsx.", path)
+    with replacing(path) as partial:
+        write_xlsx(partial, result_sheets(results.summary, results.history))
+    return path
+
+
+def export_springs(
+    results: Results | Place, output: Place | None = None, *, phase: str | None = None, size: float | None = None
+) -> dict[str, Any]:
+    """Write the subgrade modulus by zone and a spring for each column, as CSV, xlsx and a map, and return them.
+
+    The default folder is `springs` in the results folder. `size` is that of the zones, in m.
+    """
+    from fem3d.plotting.springs import draw_springs
+
+    results = _opened(results)
+    phase = _loaded_phase(results, phase)
+    case, state = results.case, results.state(phase)
+    stage = next(stage for stage in case.stages() if stage.phase.name == phase)
+    names = [name for name in case.rafts if name in state.placed]
+    rafts = [raft_springs(case, stage, results.geometry, state, name, size) for name in names]
+    warnings, notes = list(_warnings(results, state, rafts)), [ONE_LOADING, UNTRIED]
+    folder = results.folder / "springs" if output is None else Path(output)
+    sheets = {name: sheet.laid_out() for name, sheet in spring_sheets(rafts).items()}
+    files = [folder / f"springs_{name.lower().replace(' ', '_')}.csv" for name in sheets]
+    for path, rows in zip(files, sheets.values(), strict=True):
+        with replacing(path) as partial:
+            write_csv(partial, rows)
+    with replacing(workbook := folder / "springs.xlsx") as partial:
+        write_xlsx(partial, sheets | {"Notes": [[text] for text in (f"Phase: {phase}", *notes, *warnings)]})
+    draw_springs(picture := folder / "springs.png", f"Subgrade modulus by zone after {phase}", rafts)
+    about = {"version": 1, "phase": phase, "files": [str(path) for path in (*files, workbook, picture)]}
+    return plain(
+        about | {"rafts": {raft.name: _described(raft) for raft in rafts}, "notes": notes, "warnings": warnings}
+    )
+
+
+def _loaded_phase(results: Results, phase: str | None) -> str:
+    usable = [
+        each["name"]
+        for each in results.summary["phases"]
+        if each["status"] == "converged" and each["type"] != "safety" and each["start_from"] and each["rafts"]
+    ]
+    if not usable:
+        raise InputError("has no converged phase with a raft", "Springs stand for the soil under one.", results.folder)
+    if phase is not None and phase not in usable:
+        raise InputError(f"'{phase}' is not a converged phase with a raft", suggest(phase, usable), results.folder)
+    return usable[-1] if phase is None else phase
+
+
+def _described(raft: RaftSprings) -> dict[str, Any]:
+    zones = [
+        {"name": name, "polygon": zone.outline.exterior.coords[:-1], "area": zone.outline.area}
+        | {"contact_pressure": zone.pressure, "settlement": zone.settlement, "subgrade_modulus": zone.modulus}
+        for _, name, zone in named_zones([raft])
+    ]
+    return {"misfit": raft.misfit, "zones": zones, "columns": [column._asdict() for column in raft.columns]}
+
+
+def _warnings(results: Results, state: State, rafts: Sequence[RaftSprings]) -> Iterator[str]:
+    for raft in rafts:
+        if raft.misfit > GOOD_FIT:
+            yield f"On its springs, raft '{raft.name}' settles up to {raft.misfit:.0%} differently than on the soil."
+        if slack := sum(zone.modulus == 0 for zone in raft.zones):
+            yield f"{slack} zones of raft '{raft.name}' do not both press on the soil and settle: their modulus is 0."
+        level = results.geometry.points[results.geometry.plates[raft.name][0, 0], 2]
+        x, y = raft.zones[len(raft.zones) // 2].outline.representative_point().coords[0]
+        sides = np.array([[x, y, level - 0.01], [x, y, level + 0.01]])
+        places = Places(results.case, results.geometry, sides, state.active, ())
+        below, above = np.nan_to_num(AtPoints(places, state)("steady"))
+        if below - above > 1:
+            yield (
+                f"The pressure under raft '{raft.name}' is net of any water on it, and includes that of the water "
+                f"below, about {below:.0f} kPa. Do not apply the uplift again on these springs."
+            )
+    if results.case.piles.keys() & state.placed.keys():
+        yield "The zones stand for the soil only: model the piles as supports of their own."

@@ -1,0 +1,61 @@
+"""Digests of what each phase's results depend on, so that a resumed run knows which ones still hold."""
+
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+
+from fem3d.analysis.state import Geometry
+from fem3d.case import Case, Stage, TableLoad
+from fem3d.meshing.mesh import Mesh
+from fem3d.results.store import FORMAT
+from fem3d.run.summary import versions
+
+KEY_LENGTH = 12
+# A section named in neither list counts for every phase, so a new one errs towards computing again.
+NOT_ANALYSED = {"title", "scenarios", "limits", "hand", "study", "calibration", "mesh"}
+STAGED = ("rafts", "walls", "beams", "piles", "loads", "displacements")
+
+
+def digest(*parts: Any) -> str:
+    """Of arrays, and of anything that JSON can hold."""
+    total = hashlib.sha256()
+    for part in parts:
+        is_array = isinstance(part, np.ndarray)
+        total.update(np.ascontiguousarray(part).ravel().data if is_array else json.dumps(part, default=str).encode())
+    return total.hexdigest()[:KEY_LENGTH]
+
+
+def mesh_key(mesh: Mesh, geometry: Geometry) -> str:
+    groups = (mesh.volumes, mesh.surfaces, mesh.lines, geometry.plates, geometry.beams)
+    named = [part for group in groups for item in group.items() for part in item]
+    return digest(FORMAT, geometry.origin, geometry.points, geometry.tets, geometry.layer, mesh.layers, *named)
+
+
+def phase_keys(case: Case, mesh: Mesh, of_mesh: str) -> dict[str, str]:
+    """A digest for each phase, which includes that of the phase it starts from."""
+    common = case.model_dump(mode="json", exclude={*NOT_ANALYSED, *STAGED, "materials", "phases", "flow", "volumes"})
+    order = [list(getattr(case, section)) for section in ("materials", "rafts", "walls", "beams", "piles")]
+    keys: dict[str | None, str] = {None: digest(versions()["fem3d"], of_mesh, common, order)}
+    for stage in case.stages():
+        keys[stage.phase.name] = digest(keys[stage.parent], _inputs(case, mesh, stage))
+    return {phase.name: keys[phase.name] for phase in case.phases}
+
+
+def _inputs(case: Case, mesh: Mesh, stage: Stage) -> list[Any]:
+    """What one phase adds to the inputs of those before it."""
+    volumes = {name: case.volumes[name].material for name, on in stage.switched if on and name in case.volumes}
+    used = {*(layer[1] for layer in mesh.layers), *volumes.values()}
+    used |= {material for _, material in stage.assigned}
+    things: list[Any] = [stage.phase, *(material for name, material in case.materials.items() if name in used)]
+    for section in STAGED:
+        for name, thing in getattr(case, section).items():
+            if name in stage.active:  # a table counts by its rows, wherever they were read from
+                things += case.point_loads(name) if isinstance(thing, TableLoad) else [thing]
+    return [
+        [thing.model_dump(mode="json", exclude={"table", "dxf"}) for thing in things],
+        [case.pile_positions(name) for name in case.piles if name in stage.active],
+        volumes,
+        case.flow if stage.phase.type == "consolidation" else None,
+    ]

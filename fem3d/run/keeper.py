@@ -1,0 +1,50 @@
+"""Where the phases of a run are kept."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fem3d.analysis.state import State, Step
+from fem3d.case import Stage
+from fem3d.results.store import Record, Row
+
+
+class Checkpoint(NamedTuple):
+    """A phase that was interrupted: the analysis's arrays, and the history so far."""
+
+    arrays: dict[str, np.ndarray]
+    history: list[Row]
+
+
+class Keeper:
+    """Keeps in memory the latest state, and those that phases still to come start from."""
+
+    def __init__(self, stages: tuple[Stage, ...]) -> None:
+        self.stages = stages
+        self.records: list[Record] = []
+        self._states: dict[str, State] = {}
+
+    def state(self, phase: str) -> State:
+        """The end of a phase."""
+        return self._states[phase]
+
+    def reuse(self, stage: Stage) -> Record | None:
+        """Adopt the results of an earlier run for this phase, if there are any."""
+        return None
+
+    def begin(self, stage: Stage) -> Checkpoint | None:
+        """A phase starts. Returns where an earlier run left it."""
+        return None
+
+    def step(self, step: Step, history: list[Row]) -> None:
+        """A step has converged."""
+
+    def output(self, state: State) -> None:
+        """An output time has been reached."""
+
+    def end(self, stage: Stage, record: Record, state: State) -> None:
+        """The phase has ended, converged or not."""
+        wanted = {later.parent for later in self.stages[self.stages.index(stage) + 1 :]}
+        self._states = {name: kept for name, kept in self._states.items() if name in wanted}
+        self._states[stage.phase.name] = state
+        self.records.append(record)

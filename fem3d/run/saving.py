@@ -1,0 +1,165 @@
+"""Keeping a run on disk as it goes, and taking up what earlier runs left."""
+
+import json
+import shutil
+from dataclasses import asdict, replace
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from fem3d.analysis.state import Geometry, State, Step
+from fem3d.case import Case, Stage
+from fem3d.errors import InputError
+from fem3d.meshing.mesh import Mesh
+from fem3d.results import folder as folders
+from fem3d.results.files import duplicate, replacing, safe_name, write_text
+from fem3d.results.folder import PREVIOUS, UNFINISHED, VTK, stored_manifest
+from fem3d.results.store import (
+    STORE,
+    Manifest,
+    Record,
+    Row,
+    Saved,
+    flatten,
+    is_whole,
+    read_arrays,
+    unflatten,
+    write_arrays,
+)
+from fem3d.results.vtk import grids, write_vtu
+from fem3d.run.fingerprint import digest, mesh_key, phase_keys
+from fem3d.run.keeper import Checkpoint, Keeper
+from fem3d.run.summary import summarise_run
+
+CHECKPOINT_SECONDS = 5.0  # the least time between checkpoints
+CHECKPOINT_SHARE = 0.02  # the most of the run's time that they may take
+JOURNAL = "fem3d-journal"  # the member of a checkpoint that holds the history and the saved times
+
+
+class FolderKeeper(Keeper):
+    """Saves each phase as it ends. Results already in the folder stay as they are until `finish`."""
+
+    def __init__(self, folder: Path, case: Case, mesh: Mesh, geometry: Geometry, resume: bool) -> None:
+        super().__init__(case.stages())
+        self._folder, self._case, self._mesh, self._geometry = folder, case, mesh, geometry
+        of_mesh = mesh_key(mesh, geometry)
+        self._keys = phase_keys(case, mesh, of_mesh)
+        self._sources = [folder / UNFINISHED, folder, folder / PREVIOUS] if resume else []
+        self._earlier = [
+            (source, record)
+            for source in self._sources
+            if (manifest := stored_manifest(source))
+            for record in manifest.records
+        ]
+        held = stored_manifest(folder)
+        carries_on = held is None or (resume and not held.summary["finished"] and self._continues(held))
+        self.work = folder if carries_on else folder / UNFINISHED
+        self._inputs = self._write_inputs(of_mesh)
+        self._name, self._due = "", 0.0
+        self._saved: list[Saved] = []
+        if stored_manifest(self.work) is None:
+            self._publish()
+
+    def _continues(self, held: Manifest) -> bool:
+        return all(record.key in self._keys.values() for record in held.records)
+
+    def _write_inputs(self, of_mesh: str) -> dict[str, str]:
+        text = self._case.to_yaml()
+        inputs = {"case": f"{STORE}/case-{digest(text)}.yaml", "geometry": f"{STORE}/geometry-{of_mesh}.npz"}
+        write_text(self.work / inputs["case"], text)
+        write_arrays(self.work / inputs["geometry"], flatten(self._geometry))
+        if self._case.mesh.file:
+            inputs["mesh"] = f"{STORE}/mesh-{of_mesh}.msh"
+            with replacing(self.work / inputs["mesh"]) as partial:
+                shutil.copyfile(self._case.mesh.file, partial)
+        return inputs
+
+    def _publish(self) -> None:
+        summary = summarise_run(self._case, self._mesh, self.records, finished=False)
+        folders.publish(self.work, Manifest(self._inputs, summary, self.records))
+
+    def _stem(self) -> str:
+        return f"{safe_name(self._name)}-{self._keys[self._name]}"
+
+    def state(self, phase: str) -> State:
+        if phase in self._states:
+            return self._states[phase]
+        record = next(record for record in self.records if record.summary["name"] == phase)
+        return unflatten(State, read_arrays(self.work / record.saved[-1].state))
+
+    def reuse(self, stage: Stage) -> Record | None:
+        for source, record in self._earlier:
+            if record.key == self._keys[stage.phase.name] and self._adopt(source, record.saved):
+                self.records.append(record)
+                return record
+        return None
+
+    def _adopt(self, source: Path, times: list[Saved]) -> bool:
+        """Bring the files of saved times into the working folder, unless any is missing or damaged."""
+        names = [name for saved in times for name in (saved.state, *saved.vtk.values())]
+        if not all(is_whole(source / name) for name in names):
+            return False
+        for name in names:
+            duplicate(source / name, self.work / name)
+        return True
+
+    def begin(self, stage: Stage) -> Checkpoint | None:
+        self._name, self._saved, self._due = stage.phase.name, [], monotonic() + CHECKPOINT_SECONDS
+        for source in self._sources:
+            try:
+                arrays = read_arrays(source / STORE / f"{self._stem()}.npz")
+            except InputError:
+                continue
+            journal = json.loads(arrays.pop(JOURNAL).item())
+            if self._adopt(source, times := [Saved(**saved) for saved in journal["saved"]]):
+                self._saved = times
+                return Checkpoint(arrays, journal["history"])
+        return None
+
+    def step(self, step: Step, history: list[Row]) -> None:
+        if (started := monotonic()) < self._due:
+            return
+        journal = json.dumps({"history": history, "saved": [asdict(saved) for saved in self._saved]})
+        write_arrays(
+            self.work / STORE / f"{self._stem()}.npz", step.checkpoint() | {JOURNAL: np.array(journal.encode())}
+        )
+        self._due = monotonic() + max(CHECKPOINT_SECONDS, (monotonic() - started) / CHECKPOINT_SHARE)
+
+    def output(self, state: State) -> None:
+        self._save(replace(state, internal={}))
+
+    def _save(self, state: State) -> None:
+        """A state takes the place of one that was saved at the same time."""
+        self._saved = [saved for saved in self._saved if saved.time < state.time - 1e-9 * max(state.time, 1e-3)]
+        stem, vtk = f"{self._stem()}-{len(self._saved)}", {}
+        write_arrays(self.work / STORE / f"{stem}.npz", flatten(state))
+        for part, grid in grids(self._geometry, state):
+            vtk[part] = f"{VTK}/{stem}-{part}.vtu"
+            write_vtu(self.work / vtk[part], grid)
+        self._saved.append(Saved(float(state.time), f"{STORE}/{stem}.npz", vtk))
+
+    def end(self, stage: Stage, record: Record, state: State) -> None:
+        self._save(state)
+        self._states = {self._name: state}
+        self.records.append(replace(record, key=self._keys[self._name], saved=self._saved))
+        self._publish()
+        (self.work / STORE / f"{self._stem()}.npz").unlink(missing_ok=True)
+
+    def finish(self, summary: dict[str, Any]) -> bool:
+        """Put the run's results in the folder. Returns whether better ones from before are kept beside them."""
+        folder, manifest = self._folder, Manifest(self._inputs, summary, self.records)
+        held = stored_manifest(folder) if self.work != folder else None
+        if summary["status"] != "ok" and held and _worth_keeping(folder, held):
+            folders.transfer(folder, held, folder / PREVIOUS)
+        folders.transfer(self.work, manifest, folder)
+        folders.discard(folder / UNFINISHED)
+        if summary["status"] == "ok":
+            folders.discard(folder / PREVIOUS)
+        return stored_manifest(folder / PREVIOUS) is not None
+
+
+def _worth_keeping(folder: Path, held: Manifest) -> bool:
+    good = held.summary["status"] == "ok" or (held.records and not held.summary["finished"])
+    return bool(good) and all((folder / name).is_file() for name in held.files())

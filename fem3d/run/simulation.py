@@ -1,0 +1,26 @@
+"""A run in memory, for work that solves a case many times."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fem3d.analysis.model import Model
+from fem3d.results.history import as_columns
+from fem3d.run.keeper import Keeper
+from fem3d.run.phases import run_phases
+from fem3d.run.progress import Progress
+from fem3d.run.summary import summarise_run
+
+
+@dataclass(frozen=True)
+class Simulation:
+    summary: dict[str, Any]  # as summary.json, without the hand methods and their warnings
+    history: dict[str, np.ndarray]
+
+
+def simulate(model: Model, keeper: Keeper | None = None, progress: Progress | None = None) -> Simulation:
+    """Run all phases and write nothing. Call it inside `use_threads`; a subclass of Keeper sees every state."""
+    keeper = keeper or Keeper(model.case.stages())
+    run_phases(model, keeper, progress or Progress())
+    return Simulation(summarise_run(model.case, model.mesh, keeper.records, True), as_columns(keeper.records))

@@ -1,0 +1,119 @@
+"""`solve`: from a case to a results folder."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from fem3d.case import Case, load_case
+from fem3d.errors import InputError
+from fem3d.meshing.build import build_mesh
+from fem3d.meshing.mesh import Mesh
+from fem3d.results.files import safe_name
+from fem3d.results.folder import PREVIOUS, claim, publish, stored_manifest
+from fem3d.results.results import Results
+from fem3d.results.store import read_manifest
+from fem3d.run.assessment import hand_checks, probe_warnings
+from fem3d.run.progress import Progress, Terminal
+from fem3d.run.saving import FolderKeeper
+from fem3d.run.summary import summarise_run
+from fem3d.threads import use_threads
+
+
+def solve(
+    case: str | os.PathLike[str] | Case,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    scenario: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    figures: bool = True,
+    threads: int | None = None,
+    resume: bool = False,
+    progress: bool = False,
+) -> Results:
+    """Mesh a case, run its phases, and write the results to the folder `output`.
+
+    Bad input raises InputError. A collapse is a result: it is logged as a warning, and the summary's status is
+    "failed". `resume` keeps the phases of an earlier run that no edit affects; `progress` reports on standard error.
+    """
+    case = load_case(case, scenario, overrides)
+    case.require_model()
+    if threads is not None and threads < 1:
+        raise InputError(f"{threads} threads cannot run anything", "Give 1 or more.")
+    folder = default_folder(case) if output is None else Path(output)
+    voice = Terminal() if progress else Progress()
+    voice.warn(case.warnings)
+    with claim(folder):
+        _protect_case_file(case, folder)
+        started = monotonic()
+        voice.say("Meshing")
+        mesh = build_mesh(case)
+        with use_threads(threads):
+            keeper, summary = analyse(case, mesh, folder, resume, voice)
+        if keeper.finish(summary | {"seconds": round(monotonic() - started, 2)}):
+            voice.say(f"The earlier results are kept in {folder / PREVIOUS}")
+        del keeper, mesh
+        return present(folder, figures, voice)
+
+
+def default_folder(case: Case) -> Path:
+    """Named after the case file and the scenario, in the current folder."""
+    stem = case.path.stem if case.path else "case"
+    return Path("_".join([stem, *([safe_name(case.scenario)] if case.scenario else []), "results"]))
+
+
+def _protect_case_file(case: Case, folder: Path) -> None:
+    """The resolved case may be solved again where it lies, but edits to it must not be overwritten."""
+    resolved, held = folder / "case.yaml", stored_manifest(folder)
+    if not (held and case.path and case.path.resolve() == resolved.resolve() and resolved.exists()):
+        return
+    if resolved.read_bytes() != (folder / held.inputs["case"]).read_bytes():
+        remedy = "Save it under another name, or choose another folder with -o."
+        raise InputError("has been edited, and the run would overwrite it", remedy, resolved)
+
+
+def analyse(case: Case, mesh: Mesh, folder: Path, resume: bool, voice: Progress) -> tuple[FolderKeeper, dict[str, Any]]:
+    """Run the phases into a claimed folder. The results take their place there on the keeper's `finish`."""
+    from fem3d.analysis.model import Model
+    from fem3d.run.phases import run_phases
+
+    voice.say(f"Mesh: {len(mesh.points):,} nodes, {len(mesh.tets):,} elements")
+    for note in mesh.notes:
+        voice.say(f"note: {note}")
+    voice.say(describe_flow(case))
+    model = Model(case, mesh)
+    keeper = FolderKeeper(folder, case, mesh, model.geometry, resume)
+    try:
+        run_phases(model, keeper, voice)
+    except BaseException:
+        voice.say(f"Stopped. The finished phases are in {keeper.work}; the same command with --resume goes on.")
+        raise
+    summary = summarise_run(case, mesh, keeper.records, finished=True)
+    summary["hand"], warnings = hand_checks(case, model.geometry, keeper)
+    summary["warnings"] += [*warnings, *probe_warnings(case, summary["phases"])]
+    voice.warn(summary["warnings"])
+    return keeper, summary
+
+
+def describe_flow(case: Case) -> str:
+    faces = {way: ", ".join(face for face in case.flow if case.flow[face] == way) for way in ("open", "closed")}
+    return f"Flow boundaries: open {faces['open'] or 'nowhere'}; closed {faces['closed'] or 'nowhere'}"
+
+
+def present(folder: Path, figures: bool, voice: Progress) -> Results:
+    """Draw the figures and write the report. What could not be drawn joins the warnings."""
+    from fem3d.plotting.report import write_report
+
+    if figures:
+        from fem3d.plotting.figures import draw_all
+
+        voice.say("Drawing the figures")
+        if warnings := draw_all(Results(folder)):
+            voice.warn(warnings)
+            manifest = read_manifest(folder)
+            summary = manifest.summary | {"warnings": [*manifest.summary["warnings"], *warnings]}
+            publish(folder, replace(manifest, summary=summary))
+    write_report(Results(folder), figures=figures)
+    return Results(folder)

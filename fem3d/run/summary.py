@@ -1,0 +1,54 @@
+"""The summary of a whole run."""
+
+import platform
+from collections.abc import Sequence
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from fem3d.case import Case
+from fem3d.meshing.mesh import Mesh
+from fem3d.results.store import Record
+from fem3d.run.assessment import limit_checks
+
+SUMMARY_VERSION = 1
+LIBRARIES = ("fem3d", "numpy", "scipy", "numba", "gmsh", "shapely", "pydantic")
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Of the programs that the numbers depend on."""
+
+    def installed(name: str) -> str:
+        try:
+            return version(name)
+        except PackageNotFoundError:
+            return "unknown"
+
+    return {name: installed(name) for name in LIBRARIES} | {"python": platform.python_version()}
+
+
+def summarise_run(case: Case, mesh: Mesh, records: Sequence[Record], finished: bool) -> dict[str, Any]:
+    """The summary, as far as it follows from the phases alone."""
+    phases = [record.summary for record in records]
+    ran = {phase["name"] for phase in phases}
+    return {
+        "version": SUMMARY_VERSION,
+        "status": "ok" if finished and all(phase["status"] == "converged" for phase in phases) else "failed",
+        "finished": finished,
+        "title": case.title,
+        "scenario": case.scenario,
+        "warnings": list(dict.fromkeys([*case.warnings, *(text for record in records for text in record.warnings)])),
+        "notes": list(mesh.notes),
+        "flow": dict(case.flow),
+        "mesh": {
+            "nodes": len(mesh.points),
+            "elements": len(mesh.tets),
+            "unknowns": max((phase["unknowns"] for phase in phases), default=0),
+        },
+        "phases": phases,
+        "not_run": [phase.name for phase in case.phases if phase.name not in ran],
+        "limits": limit_checks(case, phases),
+        "hand": {},
+        "versions": versions(),
+    }
