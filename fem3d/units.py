@@ -178,6 +178,11 @@ def _from_text(text: str, unit: str) -> float:
     return float(amount[1]) * (factor(amount[2], unit) if amount[2] else 1.0)
 
 
+def has_unit(value: object) -> bool:
+    """Whether a value was written with its unit."""
+    return isinstance(value, str) and not re.fullmatch(NUMBER, _tidy(value))
+
+
 def quantity(value: object, unit: str) -> float:
     """A finite number in `unit`, from a number (already in it) or a text that may carry its own unit."""
     if isinstance(value, str):

@@ -1,6 +1,7 @@
 """The typed, validated, immutable description of a project."""
 
 from fem3d.case.case import Case
+from fem3d.case.hand import HandOptions, Limits
 from fem3d.case.loads import AreaLoad, Displacement, LineLoad, Load, PointLoad, TableLoad
 from fem3d.case.materials import HardeningSoil, LinearElastic, Material, MohrCoulomb, SoftSoil, SoftSoilCreep
 from fem3d.case.phases import Phase, Until
@@ -17,8 +18,10 @@ __all__ = [
     "Boundaries",
     "Case",
     "Displacement",
+    "HandOptions",
     "HardeningSoil",
     "Layer",
+    "Limits",
     "LineLoad",
     "LinearElastic",
     "Load",

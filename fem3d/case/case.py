@@ -8,15 +8,19 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 from ruamel.yaml import YAML
 
-from fem3d.case.checks import check_case
+from fem3d.case.checks import OBJECT_SECTIONS, check_case
 from fem3d.case.document import Keys, Node
+from fem3d.case.hand import HandOptions, Limits
 from fem3d.case.loads import Displacement, Load, PointLoad, TableLoad, load_from
 from fem3d.case.materials import Material, material_from
 from fem3d.case.phases import Phase
+from fem3d.case.placement import check_placement
+from fem3d.case.plausibility import warn_of_slips
 from fem3d.case.schema import XY, XYZ, Name, Section, locate
 from fem3d.case.settings import Boundaries, Flow, MeshSettings, SolverSettings
 from fem3d.case.site import Borehole, Site, Volume
 from fem3d.case.stages import Stage, resolve_stages
+from fem3d.case.staging import check_staging
 from fem3d.case.structures import Beam, Pile, Raft, Wall
 from fem3d.case.tables import read_columns, read_pile_positions
 from fem3d.errors import InputError
@@ -45,6 +49,8 @@ class Origin:
 class Case(Section):
     """A validated, immutable project. `flow` always holds all six faces of the box."""
 
+    OTHER_KEYS = ("extends",)
+
     version: int = VERSION
     title: str = ""
     site: Site = Site()
@@ -61,6 +67,8 @@ class Case(Section):
     flow: dict[Name, Flow] = Field(default=DEFAULT_FLOW)
     mesh: MeshSettings = MeshSettings()
     solver: SolverSettings = SolverSettings()
+    limits: Limits | None = None
+    hand: HandOptions = HandOptions()
     probes: dict[Name, XYZ] = Field(default={})
     phases: tuple[Phase, ...] = ()
     scenarios: dict[Name, dict[str, Any] | None] = Field(default={})
@@ -92,6 +100,9 @@ class Case(Section):
         for name, piles in self.piles.items():
             if piles.table:
                 self._pile_positions[name] = read_pile_positions(self, name, piles.table)
+        check_placement(self)
+        check_staging(self)
+        warn_of_slips(self, self._origin.root)
         return self
 
     @property
@@ -126,10 +137,13 @@ class Case(Section):
             remedy = "Add phases, starting with {name: initial, type: k0}."
             raise self.error(("phases",), "there is nothing to solve", remedy)
 
+    def objects(self) -> dict[str, str]:
+        """The section of each structure, load and displacement, by name."""
+        return {name: section for section in OBJECT_SECTIONS for name in getattr(self, section)}
+
     def stages(self) -> tuple[Stage, ...]:
         """Each phase with all that it inherits."""
-        objects = {*self.rafts, *self.walls, *self.beams, *self.piles, *self.loads, *self.displacements}
-        return resolve_stages(self.phases, objects)
+        return resolve_stages(self.phases, self.objects())
 
     def point_loads(self, name: str) -> tuple[PointLoad, ...]:
         """The points of a load: itself, or the combined rows of a table. An area or line load has none."""

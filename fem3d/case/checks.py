@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from fem3d.case.case import Case
 
-OBJECT_SECTIONS = ("rafts", "walls", "beams", "piles", "volumes", "loads", "displacements")
+OBJECT_SECTIONS = ("rafts", "walls", "beams", "piles", "loads", "displacements")
 
 
 def _known(case: "Case", keys: Keys, name: str | None, known: "Collection[str]", kind: str) -> None:
@@ -20,7 +20,7 @@ def _known(case: "Case", keys: Keys, name: str | None, known: "Collection[str]",
         raise case.error(keys, f"'{name}' is not {kind}", suggest(name, known))
 
 
-def soil_names(case: "Case") -> list[str]:
+def _soil_names(case: "Case") -> list[str]:
     """What a phase can dig, dry or give another material."""
     layers = [layer.name for borehole in case.boreholes.values() for layer in borehole.layers]
     return list(dict.fromkeys([*case.volumes, *layers, *(case.materials if case.mesh.file else ())]))
@@ -28,7 +28,7 @@ def soil_names(case: "Case") -> list[str]:
 
 def _check_unique_names(case: "Case") -> None:
     owners: dict[str, str] = {}
-    for section in OBJECT_SECTIONS:
+    for section in (*OBJECT_SECTIONS, "volumes"):
         for name in getattr(case, section):
             if owners.setdefault(name, section) != section:
                 cause = f"the name '{name}' is already used in {owners[name]}"
@@ -69,14 +69,18 @@ def _check_phase_order(case: "Case") -> None:
 
 
 def _check_phase_names(case: "Case") -> None:
-    soil = dict.fromkeys(soil_names(case))
-    anything = soil | {name: None for section in OBJECT_SECTIONS for name in getattr(case, section)}
+    soil = dict.fromkeys(_soil_names(case))
+    anything = soil | case.objects()
+    layers = {layer.name for borehole in case.boreholes.values() for layer in borehole.layers}
+    twofold = layers & {*case.objects(), *(() if case.mesh.file else case.volumes)}
     scalable = {**case.loads, **case.displacements}
     for index, phase in enumerate(case.phases):
         keys = ("phases", index)
         for key in ("activate", "deactivate"):
             for position, name in enumerate(getattr(phase, key)):
                 _known(case, (*keys, key, position), name, anything, "a structure, load, displacement, volume or layer")
+                if name in twofold:
+                    raise case.error((*keys, key), f"'{name}' is also the name of a layer", "Rename one of the two.")
         for position, name in enumerate(phase.dry or ()):
             _known(case, (*keys, "dry", position), name, soil, "a volume or a layer")
         for name, material in phase.assign.items():

@@ -8,7 +8,7 @@ from fem3d.spelling import suggest
 NAMED_SECTIONS = ("materials", "boreholes", "rafts", "walls", "beams", "piles", "volumes", "loads", "displacements")
 
 # Ways of saying one thing: a key of one group displaces the other groups of its row.
-_SHAPES = [[("rectangle",), ("polygon",), ("circle",), ("dxf", "dxf_layer", "dxf_unit")]]
+_SHAPES = [[("rectangle",), ("polygon",), ("circle",), ("dxf",)]]
 _ALTERNATIVES: dict[str, list[list[tuple[str, ...]]]] = {
     "materials": [[("k",), ("cv",)], [("OCR",), ("POP",), ("pc",)]],
     "mesh": [[("coarseness",), ("size", "max_size"), ("file",)]],

@@ -1,7 +1,7 @@
 """From a file to a validated case."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -64,16 +64,32 @@ def _change(root: Node, dotted: str, value: Node) -> Node:
     return override(root, dotted, value)
 
 
-def _with_found_files(root: Node, folder: Path) -> Node:
+def _file_values(root: Node) -> Iterator[tuple[str, Node]]:
+    """Each value that names a file, with its dotted path."""
     holders = {"mesh": root.child("mesh")}
     for section, entries in root.value.items():
         if section in ("rafts", "piles", "volumes", "loads", "displacements") and isinstance(entries.value, dict):
-            holders |= {f"{section}.{name}": entry for name, entry in entries.value.items()}
+            for name, entry in entries.value.items():
+                holders |= {f"{section}.{name}": entry, f"{section}.{name}.dxf": entry.child("dxf")}
     for dotted, holder in holders.items():
         for key in FILE_KEYS:
-            if holder and (node := holder.child(key)) and node.value is not None:
-                root = override(root, f"{dotted}.{key}", replace(node, value=_file_at(node, folder)))
+            if holder and (node := holder.child(key)) and not isinstance(node.value, dict | None):
+                yield f"{dotted}.{key}", node
+
+
+def _with_found_files(root: Node, folder: Path) -> Node:
+    for dotted, node in list(_file_values(root)):
+        root = override(root, dotted, replace(node, value=_file_at(node, folder)))
     return root
+
+
+def files_needed(path: Path) -> list[Path]:
+    """A case file, and every file that it or its scenarios extend or read."""
+    link = read_document(path)[0].child("extends")
+    root = read_extended(path, [])
+    variants = [root, *(_with_scenario(root, name) for name in root.plain().get("scenarios") or ())]
+    read = [_file_at(node, path.parent) for variant in variants for _, node in _file_values(variant)]
+    return list(dict.fromkeys([path, *(files_needed(_file_at(link, path.parent)) if link else ()), *read]))
 
 
 def load_case(

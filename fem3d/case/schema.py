@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
@@ -159,6 +159,7 @@ class Section(_Model):
     """A part of a case: immutable, with the keys of the file as attributes, in kN, m, kPa, day and degrees."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+    OTHER_KEYS: ClassVar[tuple[str, ...]] = ()  # those that a validator turns into fields
 
     @model_validator(mode="before")
     @classmethod
@@ -168,12 +169,12 @@ class Section(_Model):
             return data
         fields = cls.model_fields
         for key, value in data.items():
-            if key not in fields:
-                raise _unknown_key(str(key), value, list(fields))
+            if key not in fields and key not in cls.OTHER_KEYS:
+                raise _unknown_key(str(key), value, [*fields, *cls.OTHER_KEYS])
         return {
             key: value
             for key, value in data.items()
-            if value is not None or not isinstance(fields[key].default, dict | tuple | Section)
+            if value is not None or key not in fields or not isinstance(fields[key].default, dict | tuple | Section)
         }
 
     def given(self, *keys: str) -> list[str]:

@@ -1,14 +1,19 @@
 """Shapes in plan."""
 
 import math
+from collections.abc import Mapping
 from itertools import pairwise
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 import shapely
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from shapely.affinity import rotate, translate
 
-from fem3d.case.schema import XY, XYZ, KeyProblem, Length, Section, Size
+from fem3d.case.schema import XY, XYZ, Angle, KeyProblem, Length, Name, Section, Size
 from fem3d.errors import InputError
+from fem3d.spelling import listing
+from fem3d.tables.drawing import read_outlines
 
 CIRCLE_SIDES = 48
 
@@ -40,12 +45,61 @@ PlanLine = Annotated[tuple[XY, ...], Field(min_length=2), AfterValidator(_withou
 SpaceLine = Annotated[tuple[XYZ, ...], Field(min_length=2), AfterValidator(_without_repeats)]
 
 
+class Drawing(Section):
+    """One closed outline of a DXF file: the only one, or the only one on `layer`, or the smallest `around` a point."""
+
+    file: Path
+    layer: Name | None = None
+    around: XY | None = None
+    unit: Name | None = None
+    offset: XY = (0.0, 0.0)
+    rotation: Angle = 0.0
+
+    def corners(self) -> list[tuple[float, ...]]:
+        """Turned anticlockwise about the drawing's origin, then moved by the offset."""
+        found = read_outlines(self.file, self.layer, self.unit)
+        placed = [translate(rotate(each.polygon, self.rotation, (0, 0)), *self.offset) for each in found]
+        if self.around is not None:
+            placed = sorted((each for each in placed if shapely.intersects_xy(each, *self.around)), key=shapely.area)[
+                :1
+            ]
+        if not placed:
+            raise KeyProblem("around", "no outline surrounds this point", "`fem3d import rafts` lists the outlines.")
+        if len(placed) > 1:
+            layers = listing(dict.fromkeys(each.layer for each in found))
+            cause = f"{self.file.name} has {len(placed)} closed outlines, on the layers {layers}"
+            raise KeyProblem((), cause, f"Choose one: dxf: {{file: {self.file.name}, layer: NAME, around: [x, y]}}.")
+        return list(placed[0].exterior.coords)
+
+
+def _drawn_corners(value: Any) -> tuple[XY, ...]:
+    drawing = Drawing.model_validate(value if isinstance(value, Mapping) else {"file": value})
+    return _simple_ring(tuple((round(x, 9), round(y, 9)) for x, y in drawing.corners()))
+
+
+class _Drawn(Section):
+    dxf: Annotated[tuple[XY, ...], PlainValidator(_drawn_corners)]
+
+
 class Shaped(Section):
     """Something with a plan shape. Only a physical group of a mesh file can stand in for the shape."""
 
     rectangle: Annotated[tuple[Length, Length, Length, Length], AfterValidator(_ordered)] | None = None
     polygon: Annotated[tuple[XY, ...], Field(min_length=3), AfterValidator(_simple_ring)] | None = None
     circle: tuple[Length, Length, Size] | None = None
+
+    OTHER_KEYS = ("dxf",)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_drawing(cls, data: Any) -> Any:
+        """`dxf` is another way to write `polygon`."""
+        if not isinstance(data, Mapping) or "dxf" not in data:
+            return data
+        if any(data.get(key) for key in ("rectangle", "polygon", "circle")):
+            raise KeyProblem("dxf", "there is a shape already", "Keep one of them.")
+        corners = _Drawn.model_validate({"dxf": data["dxf"]}).dxf
+        return {key: value for key, value in data.items() if key != "dxf"} | {"polygon": corners}
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:

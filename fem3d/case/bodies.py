@@ -1,0 +1,106 @@
+"""The parts of a case as prisms, for checking that each lies in the model and rests on something."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import shapely
+
+from fem3d.case.document import Keys
+from fem3d.case.loads import AreaLoad, LineLoad, PointLoad
+from fem3d.case.schema import XYZ
+
+if TYPE_CHECKING:
+    from fem3d.case.case import Case
+
+TOUCH = 1.5e-3  # m: parts nearer than this are in contact
+UNEVEN_SLACK = 0.5  # m: on uneven ground the mesher seats a level this near the surface on it
+
+
+@dataclass(frozen=True)
+class Body:
+    """A plan geometry between two levels. A table of loads, a pile group or a polyline is several bodies."""
+
+    section: str
+    name: str
+    plan: shapely.Geometry
+    bottom: float
+    top: float
+    label: str = ""  # which one of several
+
+    @property
+    def keys(self) -> Keys:
+        return self.section, self.name
+
+    @property
+    def subject(self) -> str:
+        """How a message calls it."""
+        return self.label or f"'{self.name}'"
+
+    def touches(self, other: "Body") -> bool:
+        apart = max(self.bottom - other.top, other.bottom - self.top)
+        return apart <= TOUCH and bool(shapely.dwithin(self.plan, other.plan, TOUCH))
+
+
+def ground_levels(case: "Case") -> tuple[float, float, float]:
+    """The base of the model, and the lowest and highest ground. The surface never leaves that range."""
+    holes = case.boreholes.values()
+    grounds = [hole.ground for hole in holes]
+    return min(hole.ground - hole.layers[-1].to for hole in holes), min(grounds), max(grounds)
+
+
+def _point(section: str, name: str, at: XYZ, label: str = "") -> Body:
+    return Body(section, name, shapely.Point(at[:2]), at[2], at[2], label)
+
+
+def _segments(section: str, name: str, line: tuple[XYZ, ...]) -> Iterator[Body]:
+    for start, end in pairwise(line):
+        plan = shapely.MultiPoint([start[:2], end[:2]]).convex_hull
+        yield Body(section, name, plan, min(start[2], end[2]), max(start[2], end[2]))
+
+
+def _place(x: float, y: float) -> str:
+    return f"({x:.10g}, {y:.10g})"
+
+
+def structures(case: "Case") -> Iterator[Body]:
+    """Rafts, walls, beams and piles."""
+    for name, raft in case.rafts.items():
+        if raft.has_shape and raft.z is not None:
+            yield Body("rafts", name, raft.outline(), raft.z, raft.z)
+    for name, wall in case.walls.items():
+        if wall.line and wall.z:
+            yield Body("walls", name, shapely.LineString(wall.line), *wall.z)
+    for name, beam in case.beams.items():
+        yield from _segments("beams", name, beam.line)
+    for name, piles in case.piles.items():
+        for at in case.pile_positions(name):
+            yield Body("piles", name, shapely.Point(at), *piles.z, f"the pile at {_place(*at)}")
+
+
+def volumes(case: "Case") -> dict[str, Body]:
+    shaped = {name: volume for name, volume in case.volumes.items() if volume.has_shape}
+    return {name: Body("volumes", name, each.outline(), *each.z) for name, each in shaped.items() if each.z}
+
+
+def _column(name: str, point: PointLoad) -> Body:
+    return _point("loads", name, point.at, f"column '{point.name}' at {_place(*point.at[:2])}" if point.name else "")
+
+
+def actions(case: "Case", surface: float) -> Iterator[Body]:
+    """Loads and prescribed displacements. An area load with no level is put at `surface`."""
+    for name, load in case.loads.items():
+        yield from (_column(name, point) for point in case.point_loads(name))
+        if isinstance(load, LineLoad):
+            yield from _segments("loads", name, load.line)
+        elif isinstance(load, AreaLoad) and load.has_shape:
+            level = surface if load.z is None else load.z
+            yield Body("loads", name, load.outline(), level, level)
+    for name, each in case.displacements.items():
+        if each.has_shape and each.z is not None:
+            yield Body("displacements", name, each.outline(), each.z, each.z)
+
+
+def probes(case: "Case") -> Iterator[Body]:
+    return (_point("probes", name, at) for name, at in case.probes.items())

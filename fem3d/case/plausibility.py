@@ -1,0 +1,75 @@
+"""Warnings for values that are possible, but far more often a slip of unit or sign."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from fem3d.case.document import Keys, Node
+from fem3d.case.loads import LineLoad
+from fem3d.units import has_unit
+
+if TYPE_CHECKING:
+    from fem3d.case.case import Case
+
+
+class Usual(NamedTuple):
+    """The range of real values of some keys, in the unit of plain numbers. Zero is always taken as meant."""
+
+    keys: tuple[str, ...]
+    low: float
+    high: float
+    unit: str
+    otherwise: str  # the unit that is most often meant
+
+
+_SOIL = (
+    Usual(("E", "E50", "Eoed", "Eur"), 300, 5e6, "kPa", "MPa"),
+    Usual(("gamma_unsat", "gamma_sat"), 3, 40, "kN/m3", "t/m3"),
+    Usual(("phi",), 1, 60, "degrees", "rad"),
+    Usual(("k",), 1e-7, 1e5, "m/day", "m/s"),
+    Usual(("cv",), 1e-5, 1e5, "m2/day", "m2/s"),
+)
+_STRUCTURE = (
+    Usual(("E",), 3e5, float("inf"), "kPa", "MPa"),
+    Usual(("gamma",), 3, 100, "kN/m3", "t/m3"),
+    Usual(("thickness", "diameter", "section"), 0, 15, "m", "mm"),
+)
+_USUAL = {"materials": _SOIL, "rafts": _STRUCTURE, "walls": _STRUCTURE, "beams": _STRUCTURE, "piles": _STRUCTURE}
+
+
+def _unusual_values(case: "Case", root: Node) -> Iterator[tuple[Keys, str]]:
+    """A value that carries its unit is taken as meant."""
+    for section, ranges in _USUAL.items():
+        for name, member in getattr(case, section).items():
+            for usual, key in ((each, key) for each in ranges for key in member.given(*each.keys)):
+                value = max(values) if isinstance(values := getattr(member, key), tuple) else values
+                high = float("inf") if getattr(member, "drainage", "") == "non_porous" else usual.high
+                written = root.nearest((section, name, key, 0)).value
+                if value and not usual.low <= value <= high and not has_unit(written):
+                    text = f"{value:g} is read in {usual.unit}, which is unusual. Write its unit, as in"
+                    yield (section, name, key), f"{text} '{value:g} {usual.otherwise}', to correct or confirm it."
+
+
+def _unusual_weights(case: "Case") -> Iterator[tuple[Keys, str]]:
+    is_wet = any(each.water_depth is not None for each in (*case.boreholes.values(), *case.phases))
+    for name, material in case.materials.items():
+        keys = ("materials", name, "gamma_sat")
+        if material.drainage == "non_porous":
+            continue
+        if material.gamma_sat < material.gamma_unsat:
+            yield keys, "is less than gamma_unsat; it is the full saturated weight, not the buoyant one"
+        elif is_wet and material.given("gamma_sat") and material.gamma_sat < case.site.water_unit_weight:
+            yield keys, "is less than that of water, so effective stress falls with depth below the water table"
+
+
+def _upward_loads(case: "Case") -> Iterator[tuple[Keys, str]]:
+    for name, load in case.loads.items():
+        forces = [load.force] if isinstance(load, LineLoad) else [point.force for point in case.point_loads(name)]
+        if sum(force[2] for force in forces) > 1e-6 * sum(abs(part) for force in forces for part in force):
+            rule = "in a table, positive fz presses down" if getattr(load, "table", None) else "down is a negative fz"
+            yield ("loads", name), f"acts upwards; {rule}"
+
+
+def warn_of_slips(case: "Case", root: Node) -> None:
+    """Adds to the case's warnings. `root` holds the values as they were written."""
+    for keys, text in (*_unusual_values(case, root), *_unusual_weights(case), *_upward_loads(case)):
+        case.warn(keys, text)

@@ -1,0 +1,154 @@
+"""Checks that every structure, load and probe has soil or a structure where it acts, in every phase."""
+
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
+
+import shapely
+
+from fem3d.case import bodies
+from fem3d.case.bodies import TOUCH, UNEVEN_SLACK, Body
+from fem3d.case.loads import AreaLoad, TableLoad
+
+if TYPE_CHECKING:
+    from fem3d.case.case import Case
+
+
+class Scene:
+    """What stands at one time. It errs towards finding support: the surface is taken at its highest."""
+
+    def __init__(self, case: "Case", structures: Sequence[Body], switched: Sequence[tuple[str, bool]]) -> None:
+        volumes = bodies.volumes(case)
+        _, lowest, self.highest = bodies.ground_levels(case)
+        self.slack = UNEVEN_SLACK if self.highest > lowest else 0.0
+        self.volumes = [(volumes[name], on) for name, on in switched if name in volumes]
+        self.structures = structures
+        self._tree = shapely.STRtree([each.plan for each in structures])
+
+    def _soil(self, around: shapely.Geometry, level: float) -> shapely.Geometry:
+        soil = around if level < self.highest + self.slack else shapely.Polygon()
+        for volume, on in self.volumes:
+            if volume.bottom < level < volume.top:
+                soil = soil.union(volume.plan) if on else soil.difference(volume.plan)
+        return soil
+
+    def soil_at(self, body: Body) -> shapely.Geometry:
+        """Where, around a body in plan, there is soil next to it."""
+        around = body.plan.envelope.buffer(1, quad_segs=1)
+        levels = (body.bottom - TOUCH, body.top + TOUCH)
+        return shapely.union_all([self._soil(around, level) for level in levels])
+
+    def touching(self, body: Body) -> list[Body]:
+        """The other structures in contact with a body."""
+        near = (self.structures[index] for index in self._tree.query(body.plan, "dwithin", TOUCH))
+        return [other for other in near if other is not body and other.touches(body)]
+
+    def _is_plainly_in_soil(self, body: Body) -> bool:
+        dug = (volume for volume, on in self.volumes if not on and volume.bottom < body.bottom)
+        return body.bottom <= self.highest + self.slack and not any(map(body.touches, dug))
+
+    def holds(self, body: Body) -> bool:
+        """Whether some of a body meets soil or a structure."""
+        if self._is_plainly_in_soil(body) or self.touching(body):
+            return True
+        soil = self.soil_at(body)
+        is_area = body.plan.area > 0
+        return soil.intersection(body.plan).area > 0 if is_area else bool(shapely.dwithin(soil, body.plan, TOUCH))
+
+    def carries(self, body: Body) -> bool:
+        """Whether all of a load does."""
+        if self._is_plainly_in_soil(body):
+            return True
+        under = shapely.union_all([self.soil_at(body), *(each.plan.buffer(TOUCH) for each in self.touching(body))])
+        return bool(under.buffer(TOUCH).covers(body.plan))
+
+
+def _inside(case: "Case", body: Body) -> Body:
+    """Without the part of a circle that a symmetry face cuts off."""
+    if body.plan.area == 0:
+        return body
+    x0, y0, x1, y1 = body.plan.bounds
+    (x0, x1), (y0, y1) = case.site.x or (x0, x1), case.site.y or (y0, y1)
+    return Body(body.section, body.name, body.plan.intersection(shapely.box(x0, y0, x1, y1)), body.bottom, body.top)
+
+
+def _check_above_ground(case: "Case", structures: Sequence[Body], actions: Sequence[Body]) -> None:
+    scene = Scene(case, structures, [(name, True) for name in case.volumes])
+    loose = [each for each in structures if not scene.holds(each)]
+    loose += [each for each in (*actions, *bodies.probes(case)) if not scene.carries(each)]
+    for name, volume in bodies.volumes(case).items():
+        others = Scene(case, structures, [(other, True) for other in case.volumes if other != name])
+        loose += [] if others.holds(volume) else [volume]
+    for body in loose:
+        cause = f"{body.subject} is at level {body.bottom:g}, outside the model: above the ground at {scene.highest:g}"
+        remedy = "z is a level and points up, so below a ground level of 0 it is negative. Or put fill under it."
+        raise case.error(body.keys, cause, remedy)
+
+
+def _check_phases(case: "Case", structures: Sequence[Body], actions: Sequence[Body]) -> None:
+    seen = set()
+    for index, stage in enumerate(case.stages()):
+        if (stage.active, stage.switched) in seen:
+            continue
+        seen.add((stage.active, stage.switched))
+        scene = Scene(case, [each for each in structures if each.name in stage.active], stage.switched)
+        acting = [each for each in actions if each.name in stage.active and stage.factors.get(each.name, 1)]
+        for body in [each for each in scene.structures if not scene.holds(each)]:
+            remedy = "Activate the fill or the structure that carries it, or correct its level."
+            raise case.error(("phases", index), f"{body.subject} is active but rests on nothing", remedy)
+        for body in [each for each in acting if not scene.carries(each)]:
+            cause = f"the load {body.subject} acts where there is no soil and no active structure"
+            remedy = f"Activate what carries it, deactivate '{body.name}', or correct its level ({body.bottom:g})."
+            raise case.error(("phases", index), cause, remedy)
+
+
+def _mostly_over(body: Body, raft: Body) -> bool:
+    if body.plan.area:
+        return bool(raft.plan.intersection(body.plan).area > 0.5 * body.plan.area)
+    return bool(shapely.dwithin(raft.plan, body.plan.centroid, TOUCH))
+
+
+def _warn_of_missed_rafts(case: "Case", structures: Sequence[Body], actions: Sequence[Body]) -> None:
+    """A load or a pile head that just misses a raft bears on the soil, which gives a plausible wrong answer."""
+    rafts, stages, scene = [s for s in structures if s.section == "rafts"], case.stages(), Scene(case, structures, ())
+    warned = set()
+    for body in (*actions, *(each for each in structures if each.section == "piles")):
+        if body.name in warned or getattr(case.loads.get(body.name), "raft", None) or scene.touching(body):
+            continue
+        for raft in rafts:
+            reach = case.rafts[raft.name].thickness
+            is_near = -reach <= body.top - raft.top <= (reach if body.section == "piles" else float("inf"))
+            if is_near and _mostly_over(body, raft) and any({body.name, raft.name} <= each.active for each in stages):
+                warned.add(body.name)
+                text = f"{body.subject} is at level {body.top:g}, not on the raft '{raft.name}' at {raft.top:g}"
+                case.warn(body.keys, f"{text}: it bears on the soil")
+
+
+def _warn_of_early_loads(case: "Case", structures: Sequence[Body], actions: Sequence[Body]) -> None:
+    """A load that waits for its raft, unlike a preload that is gone before the raft comes."""
+    scene, stages = Scene(case, [each for each in structures if each.section == "rafts"], ()), case.stages()
+    pairs = {(b.name, r.name) for b in actions if b.section == "loads" for r in scene.touching(b) if _mostly_over(b, r)}
+    pairs |= {(name, load.raft) for name, load in case.loads.items() if isinstance(load, TableLoad) and load.raft}
+    for load, raft in sorted(pairs):
+        named = getattr(case.loads[load], "raft", None)
+        rafts = {named} if named else {other for each, other in pairs if each == load}
+        alone = (
+            i for i, s in enumerate(stages) if load in s.active and s.factors.get(load, 1) and not rafts & s.active
+        )
+        meant = named == raft or (not named and any({load, raft} <= stage.active for stage in stages))
+        if meant and (index := next(alone, None)) is not None:
+            case.warn(("phases", index), f"'{load}' is active but its raft '{raft}' is not, so it bears on bare soil")
+
+
+def check_support(case: "Case", structures: Sequence[Body], actions: Sequence[Body]) -> None:
+    """Refuses what floats, and warns of loads that miss their raft."""
+    _, lowest, highest = bodies.ground_levels(case)
+    draped = _draped(case) if highest > lowest else ()
+    actions = [_inside(case, each) for each in actions if each.name not in draped]
+    _check_above_ground(case, structures, actions)
+    _check_phases(case, structures, actions)
+    _warn_of_missed_rafts(case, structures, actions)
+    _warn_of_early_loads(case, structures, actions)
+
+
+def _draped(case: "Case") -> Collection[str]:
+    return {name for name, load in case.loads.items() if isinstance(load, AreaLoad) and load.z is None}

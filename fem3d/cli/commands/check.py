@@ -1,0 +1,81 @@
+"""`fem3d check`: validate a case and say what was understood."""
+
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from fem3d.cli.shared import (
+    CaseArgument,
+    JsonOption,
+    ScenarioOption,
+    SetOption,
+    find_case,
+    parse_settings,
+    print_json,
+    print_table,
+    warn,
+)
+from fem3d.errors import InputError
+
+if TYPE_CHECKING:
+    from fem3d.case import Case
+
+
+def _examine(case: "Case") -> tuple[dict[str, Any] | None, list[str]]:
+    """The model's extent and the warnings, after all that can be checked without a mesh."""
+    from fem3d.ground import Ground
+    from fem3d.meshing.features import lay_out
+
+    case.require_model(phases=False)
+    notes = [*case.warnings, *([] if case.phases else ["the case has no phases, so there is nothing to solve"])]
+    if case.mesh.file is not None:
+        return None, notes
+    ground = Ground(case)
+    layout, _ = lay_out(case, ground)
+    x0, y0, x1, y1 = map(float, ground.box)
+    return {"x": [x0, x1], "y": [y0, y1], "base": ground.base}, [*notes, *ground.notes, *layout.notes]
+
+
+def _print_overview(result: dict[str, Any]) -> None:
+    if box := result["model"]:
+        sides = ", ".join(f"{axis} from {box[axis][0]:.10g} to {box[axis][1]:.10g} m" for axis in "xy")
+        typer.echo(f"Model: {sides}, base at level {box['base']:g} m")
+    if weights := [[name, "not known" if kn is None else f"{kn:,.1f}"] for name, kn in result["weights"].items()]:
+        typer.echo()
+        print_table(["Structure or load", "Downward force, kN"], weights)
+    if phases := [[each["name"], each["type"], each["start_from"] or "", each["changes"]] for each in result["phases"]]:
+        typer.echo()
+        print_table(["Phase", "Type", "From", "Changes"], phases, text_columns=4)
+    typer.echo()
+    typer.echo("Flow: " + ", ".join(f"{face} {state}" for face, state in result["flow"].items()))
+    if result["scenarios"]:
+        typer.echo("Scenarios: " + ", ".join(result["scenarios"]))
+
+
+def check(
+    path: CaseArgument, scenario: ScenarioOption = None, settings: SetOption = None, as_json: JsonOption = False
+) -> None:
+    """Validate a case and its scenarios without meshing, and show its extent, loads and phases."""
+    from fem3d.case import load_case
+    from fem3d.case.overview import overview
+
+    path, overrides = find_case(path), parse_settings(settings)
+    case = load_case(path, scenario, overrides)
+    model, warnings = _examine(case)
+    for name in () if scenario else case.scenarios:
+        try:
+            warnings += _examine(load_case(path, name, overrides))[1]
+        except InputError as error:
+            raise InputError(f"{error.cause} (in scenario '{name}')", *error.args[1:]) from None
+    warn(warnings := list(dict.fromkeys(warnings)))
+    result = {"status": "ok", "warnings": warnings, "model": model, **overview(case)}
+    if as_json:
+        print_json(result)
+        return
+    typer.echo(case.title or path.name)
+    _print_overview(result)
+    typer.echo(f"{path.name} is valid" + (f", with {len(warnings)} warning(s)." if warnings else "."))
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(check)

@@ -1,0 +1,111 @@
+"""Borehole logs in, and the `boreholes:` block of a case file out."""
+
+import json
+import re
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from fem3d.errors import InputError
+from fem3d.exchange.logs import Log
+from fem3d.exchange.logs_ags import read_ags_logs
+from fem3d.exchange.logs_table import read_table_logs
+from fem3d.exchange.soil_names import MaterialMap
+from fem3d.tables.ags import is_ags
+
+
+def read_logs(path: Path, sheet: str | None = None, encoding: str | None = None) -> tuple[list[Log], list[str]]:
+    """The logs in an AGS file or a table, and warnings."""
+    logs, notes = read_ags_logs(path, encoding) if is_ags(path) else read_table_logs(path, sheet, encoding)
+    if not logs:
+        raise InputError("no borehole in it has strata", "Name the file that holds the logs.", path)
+    return logs, list(dict.fromkeys(notes))
+
+
+def _spt(tests: Sequence[float | None]) -> dict[str, Any] | None:
+    counts = [count for count in tests if count is not None]
+    spread = {"min": min(counts), "median": median(counts), "max": max(counts)} if counts else {}
+    return {"count": len(counts), **spread, "without_value": len(tests) - len(counts)} if tests else None
+
+
+def _spt_words(tests: Sequence[float | None]) -> str:
+    if (summary := _spt(tests)) is None:
+        return ""
+    parts = [f"{summary['without_value']} with no N (refusal or blank)"] if summary["without_value"] else []
+    if summary["count"] == 1:
+        parts.insert(0, "N {min:g}".format(**summary))
+    elif summary["count"]:
+        parts.insert(0, "N {min:g} to {max:g}, median {median:g} of {count}".format(**summary))
+    return f"SPT {'; '.join(parts)}"
+
+
+def _layers(log: Log, materials: MaterialMap) -> Iterator[dict[str, Any]]:
+    top = 0.0
+    for to, description in log.layers:
+        tests = log.blow_counts(top, to)
+        yield {"to": to, "description": description, "material": materials.material(description), "spt": tests}
+        top = to
+
+
+def as_data(logs: Sequence[Log], materials: MaterialMap) -> dict[str, Any]:
+    """Every stratum as logged, with its material and a summary of its SPT values."""
+    return {
+        log.name: {
+            "at": log.at,
+            "ground": log.ground,
+            "water_depth": log.water_depth,
+            "layers": [layer | {"spt": _spt(layer["spt"])} for layer in _layers(log, materials)],
+        }
+        for log in logs
+    }
+
+
+def yaml_name(name: str) -> str:
+    """A name that every YAML reader takes for text."""
+    is_plain = re.fullmatch(r"[A-Za-z][\w-]*", name) and not re.fullmatch("(?i)y|n|yes|no|on|off|true|false|null", name)
+    return name if is_plain else json.dumps(name)
+
+
+def comment(text: str) -> str:
+    """Text that is safe after a '#'."""
+    return textwrap.shorten("".join(each if each.isprintable() else " " for each in text), 110, placeholder=" ...")
+
+
+def _hole_lines(log: Log, materials: MaterialMap, others_have_levels: bool) -> Iterator[str]:
+    yield f"  {yaml_name(log.name)}:"
+    yield f"    at: [{log.at[0]:.12g}, {log.at[1]:.12g}]" if log.at else "    # at: not in the file"
+    if log.ground is not None:
+        yield f"    ground: {log.ground:.10g}"
+    elif others_have_levels:
+        yield "    ground:  # FILL IN: not in the file, and the other boreholes have levels"
+    else:
+        yield "    # ground: not in the file, so it is taken as level 0"
+    if log.water_depth is None:
+        yield "    # water_depth: none recorded, so the ground is taken as dry"
+    else:
+        yield f"    water_depth: {log.water_depth:.10g}  # {comment(log.water_source)}"
+    yield "    layers:"
+    for material, group in groupby(_layers(log, materials), key=lambda layer: layer["material"]):
+        strata = list(group)
+        spt = _spt_words([test for stratum in strata for test in stratum["spt"]])
+        yield f"      - {{material: {yaml_name(material)}, to: {strata[-1]['to']:.10g}}}" + (
+            f"  # {spt}" if spt else ""
+        )
+        yield from (f"        # to {each['to']:g}: {comment(each['description'])}".rstrip() for each in strata)
+
+
+def as_yaml(logs: Sequence[Log], materials: MaterialMap) -> str:
+    """The block, with neighbouring strata of one material joined, and the descriptions as comments."""
+    tests: dict[str, list[float | None]] = defaultdict(list)
+    for layer in (layer for log in logs for layer in _layers(log, materials)):
+        tests[layer["material"]] += layer["spt"]
+    lines = ["# Materials to define:"]
+    lines += [f"#   {comment(name)}" + (f": {_spt_words(each)}" if each else "") for name, each in tests.items()]
+    lines.append("boreholes:")
+    has_levels = any(log.ground is not None for log in logs)
+    lines += [line for log in logs for line in _hole_lines(log, materials, has_levels)]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,39 @@
+"""Imported support reactions: their totals, and a plain load table of them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fem3d.tables import write_csv, write_xlsx
+from fem3d.tables.reactions import COMPONENTS, Reactions
+
+
+def combination_only(reactions: Reactions, combination: Mapping[str, float]) -> Reactions:
+    """The reactions with one case, `combination`, that is the factored sum."""
+    return replace(reactions, cases={"combination": reactions.combined(combination)})
+
+
+def totals(reactions: Reactions) -> dict[str, dict[str, Any]]:
+    """Each case's total force, and the centroid of its vertical forces unless they cancel."""
+    cases: dict[str, dict[str, Any]] = {}
+    for name, rows in reactions.cases.items():
+        fx, fy, fz = (math.fsum(row[axis] for row in rows.values()) for axis in range(3))
+        moments = [math.fsum(row[2] * getattr(support, axis) for support, row in rows.items()) for axis in "xy"]
+        has_centre = abs(fz) > 1e-3 * sum(abs(row[2]) for row in rows.values())
+        centroid = [moment / fz for moment in moments] if has_centre else None
+        cases[name] = {"total_fx": fx, "total_fy": fy, "total_fz": fz, "centroid": centroid}
+    return cases
+
+
+def write_reactions(path: Path, reactions: Reactions) -> None:
+    """A table that `loads: {table: ...}` reads, in kN and m: xlsx if the name says so, else CSV."""
+    forces = (f"{key} [{unit}]" for key, unit in COMPONENTS.items())
+    rows: list[tuple[Any, ...]] = [("name", "x [m]", "y [m]", "case", *forces, "width [m]", "depth [m]")]
+    for case, values in reactions.cases.items():
+        rows += [(*each, case, *row, *(reactions.supports[each] or (None, None))) for each, row in values.items()]
+    if path.suffix.lower() == ".xlsx":
+        write_xlsx(path, {"Loads": rows})
+    else:
+        write_csv(path, rows)

@@ -1,0 +1,109 @@
+"""Borehole logs as they were recorded, before their strata are given model materials."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from fem3d.errors import InputError
+from fem3d.spelling import listing, suggest
+from fem3d.tables import Table
+from fem3d.tables.numbers import is_number
+from fem3d.tables.sheets import Row
+
+SAME_DEPTH = 1e-3  # m
+
+
+class Stratum(NamedTuple):
+    """Depths below the ground. Either may be missing from the record."""
+
+    top: float | None
+    to: float | None
+    description: str
+    table: Table
+    row: int
+
+
+class Logged(NamedTuple):
+    """A stratum from the one above it down to the depth `to`."""
+
+    to: float
+    description: str
+
+
+@dataclass
+class Log:
+    """One hole. What the file does not say is None."""
+
+    name: str
+    at: tuple[float, float] | None = None
+    ground: float | None = None
+    water_depth: float | None = None
+    water_source: str = ""
+    layers: list[Logged] = field(default_factory=list)
+    spt: list[tuple[float, float | None]] = field(default_factory=list)  # depth and N; None for a test with no N
+
+    def blow_counts(self, top: float, to: float) -> list[float | None]:
+        """The tests that start in a range of depth; one at the very foot of the hole counts in the last layer."""
+        return [count for depth, count in self.spt if top <= depth < to or depth == to == self.layers[-1].to]
+
+
+def readings(table: Table, key: str, unit: str) -> list[float | None]:
+    """A column that may be absent, and where words such as 'dry' or '>50' stand for no value."""
+    if key not in table:
+        return [None] * len(table.rows)
+    at = table.column(key).position
+    rows = [row if is_number(row.cells[at]) else Row(row.line, ("",) * len(row.cells)) for row in table.rows]
+    return replace(table, rows=rows).optional_numbers(key, unit)
+
+
+def stack(name: str, strata: Sequence[Stratum]) -> list[Logged]:
+    """Strata in order of depth. Gaps and overlaps are reported, and each stratum keeps its logged base."""
+    ordered = sorted(strata, key=lambda each: (each.to or 0.0) if each.top is None else each.top)
+    layers: list[Logged] = []
+    for index, (top, to, description, table, row) in enumerate(ordered):
+        above = layers[-1].to if layers else 0.0
+        to = next((each.top for each in ordered[index + 1 : index + 2]), None) if to is None else to
+        if to is None:
+            table.note(f"{name}: a stratum with no base depth was left out", row)
+        elif to < (top or 0.0) or min(top or 0.0, to) < 0:
+            cause = f"{name}: a stratum runs from {top or 0:g} to {to:g} m"
+            raise table.error(cause, "Give depths below the ground, positive down, and not levels.", row)
+        elif to <= above:
+            table.note(f"{name}: the stratum to {to:g} m has no thickness below the one above, and was left out", row)
+        else:
+            if top is not None and abs(top - above) > SAME_DEPTH:
+                fault = "nothing is logged" if top > above else "two strata are logged"
+                span = f"{min(top, above):g} to {max(top, above):g} m"
+                table.note(f"{name}: {fault} from {span}; the stratum to {to:g} m starts at {above:g} m", row)
+            layers.append(Logged(round(to, 6), " ".join(description.split())))
+    return layers
+
+
+def select(logs: Sequence[Log], names: Sequence[str], area: Sequence[float] | None) -> list[Log]:
+    """The logs with these names, if any are given, that lie in the rectangle `area`, if it is given."""
+    known = {log.name for log in logs}
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no borehole '{name}' with strata", suggest(name, (log.name for log in logs)))
+    chosen = [log for log in logs if not names or log.name in names]
+    if area is None:
+        return chosen
+    (x0, x1), (y0, y1) = sorted(area[0::2]), sorted(area[1::2])
+    inside = [log for log in chosen if log.at and x0 <= log.at[0] <= x1 and y0 <= log.at[1] <= y1]
+    if not inside:
+        places = listing(f"{log.name} ({log.at[0]:.10g}, {log.at[1]:.10g})" for log in chosen if log.at)
+        raise InputError("no borehole lies in that area", f"They are at: {places or 'no stated position'}.")
+    return inside
+
+
+def gaps(logs: Sequence[Log]) -> list[str]:
+    """Warnings about what the logs lack and a case needs."""
+    lacking = {
+        "no position is given for {}: add 'at'": [log for log in logs if log.at is None and len(logs) > 1],
+        "no ground level is given for {}: add 'ground', or use --ground": [log for log in logs if log.ground is None],
+        "the ground level of {} is 0, which may only be a placeholder": [log for log in logs if log.ground == 0],
+        "no water is recorded in {}: a borehole with no water_depth is dry ground": [
+            log for log in logs if log.water_depth is None
+        ],
+    }
+    return [text.format(listing(log.name for log in holes)) for text, holes in lacking.items() if holes]
