@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         load_case,
     )
     from fem3d.results.results import Results, open_results
+    from fem3d.run.exports import export_springs, export_workbook
     from fem3d.run.solving import solve
 
 __all__ = [
@@ -70,6 +71,8 @@ __all__ = [
     "Until",
     "Volume",
     "Wall",
+    "export_springs",
+    "export_workbook",
     "load_case",
     "open_results",
     "solve",
@@ -78,6 +81,8 @@ _HOMES = {
     "Results": "fem3d.results.results",
     "open_results": "fem3d.results.results",
     "solve": "fem3d.run.solving",
+    "export_springs": "fem3d.run.exports",
+    "export_workbook": "fem3d.run.exports",
     "hand": "fem3d.hand",
     "lab": "fem3d.lab",
 }

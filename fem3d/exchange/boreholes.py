@@ -6,11 +6,13 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 from fem3d.errors import InputError
+from fem3d.exchange.beds import bed_names
 from fem3d.exchange.logs import Log
 from fem3d.exchange.logs_ags import read_ags_logs
 from fem3d.exchange.logs_table import read_table_logs
@@ -75,7 +77,7 @@ def comment(text: str) -> str:
     return textwrap.shorten("".join(each if each.isprintable() else " " for each in text), 110, placeholder=" ...")
 
 
-def _hole_lines(log: Log, materials: MaterialMap, others_have_levels: bool) -> Iterator[str]:
+def _hole_lines(log: Log, others_have_levels: bool) -> Iterator[str]:
     yield f"  {yaml_name(log.name)}:"
     yield f"    at: [{log.at[0]:.12g}, {log.at[1]:.12g}]" if log.at else "    # at: not in the file"
     if log.ground is not None:
@@ -88,24 +90,38 @@ def _hole_lines(log: Log, materials: MaterialMap, others_have_levels: bool) -> I
         yield "    # water_depth: none recorded, so the ground is taken as dry"
     else:
         yield f"    water_depth: {log.water_depth:.10g}  # {comment(log.water_source)}"
-    yield "    layers:"
-    for material, group in groupby(_layers(log, materials), key=lambda layer: layer["material"]):
-        strata = list(group)
-        spt = _spt_words([test for stratum in strata for test in stratum["spt"]])
-        yield f"      - {{material: {yaml_name(material)}, to: {strata[-1]['to']:.10g}}}" + (
-            f"  # {spt}" if spt else ""
-        )
-        yield from (f"        # to {each['to']:g}: {comment(each['description'])}".rstrip() for each in strata)
 
 
-def as_yaml(logs: Sequence[Log], materials: MaterialMap) -> str:
-    """The block, with neighbouring strata of one material joined, and the descriptions as comments."""
+def _joined(log: Log, materials: MaterialMap) -> list[tuple[str, list[dict[str, Any]]]]:
+    """Neighbouring strata of one material."""
+    return [(name, list(group)) for name, group in groupby(_layers(log, materials), key=itemgetter("material"))]
+
+
+def _layer_lines(material: str, strata: list[dict[str, Any]], name: str | None) -> Iterator[str]:
+    spt = _spt_words([test for stratum in strata for test in stratum["spt"]])
+    keys = f"material: {yaml_name(material)}, to: {strata[-1]['to']:.10g}" + (
+        f", name: {yaml_name(name)}" if name else ""
+    )
+    yield f"      - {{{keys}}}" + (f"  # {spt}" if spt else "")
+    yield from (f"        # to {each['to']:g}: {comment(each['description'])}".rstrip() for each in strata)
+
+
+def as_yaml(logs: Sequence[Log], materials: MaterialMap) -> tuple[str, list[str]]:
+    """The block, with neighbouring strata of one material joined and the descriptions as comments, and warnings."""
+    holes = {log.name: _joined(log, materials) for log in logs}
+    names = bed_names({hole: [(name, strata[-1]["to"]) for name, strata in each] for hole, each in holes.items()})
     tests: dict[str, list[float | None]] = defaultdict(list)
-    for layer in (layer for log in logs for layer in _layers(log, materials)):
-        tests[layer["material"]] += layer["spt"]
+    for material, strata in (layer for layers in holes.values() for layer in layers):
+        tests[material] += [test for stratum in strata for test in stratum["spt"]]
     lines = ["# Materials to define:"]
     lines += [f"#   {comment(name)}" + (f": {_spt_words(each)}" if each else "") for name, each in tests.items()]
     lines.append("boreholes:")
     has_levels = any(log.ground is not None for log in logs)
-    lines += [line for log in logs for line in _hole_lines(log, materials, has_levels)]
-    return "\n".join(lines) + "\n"
+    for log in logs:
+        lines += [*_hole_lines(log, has_levels), "    layers:"]
+        for material, strata in holes[log.name]:
+            lines += _layer_lines(material, strata, names.get((log.name, material)))
+    notes = [
+        f"the logs disagree on the order of layers, so the {bed} of {hole} is named as a lens" for hole, bed in names
+    ]
+    return "\n".join(lines) + "\n", notes

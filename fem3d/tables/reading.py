@@ -50,6 +50,8 @@ def find_header(sheet: Sheet, aliases: Aliases) -> Header | None:
             break
         rows = list(islice(sheet.rows(delimiter), HEADER_WITHIN))
         for index, row in enumerate(rows):
+            if best_score[0] > 1 and (len(row.cells) < 2 or any(map(is_number, row.cells[: best_score[0]]))):
+                continue
             cells = enumerate(row.cells[:MAX_COLUMNS])
             columns = [vocabulary.identify(position, as_text(cell)) for position, cell in cells if cell != ""]
             header = Header(sheet, delimiter, rows[:index], row, columns)

@@ -60,7 +60,7 @@ def _text_rows(path: Path, text: str, offset: int, delimiter: str) -> Iterator[R
     reader, line = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True), 1
     try:
         for fields in reader:
-            cells = tuple(_trim(field[2:-1] if re.fullmatch('=".*"', field) else field) for field in fields)
+            cells = tuple(_trim(field[2:-1] if field[:2] + field[-1:] == '=""' else field) for field in fields)
             if any(cells):
                 yield Row(offset + line, cells)
             line = reader.line_num + 1

@@ -24,16 +24,18 @@ if TYPE_CHECKING:
 def _examine(case: "Case") -> tuple[dict[str, Any] | None, list[str]]:
     """The model's extent and the warnings, after all that can be checked without a mesh."""
     from fem3d.ground import Ground
-    from fem3d.meshing.features import lay_out
 
     case.require_model(phases=False)
     notes = [*case.warnings, *([] if case.phases else ["the case has no phases, so there is nothing to solve"])]
     if case.mesh.file is not None:
         return None, notes
     ground = Ground(case)
-    layout, _ = lay_out(case, ground)
+    if len({hole.ground for hole in case.boreholes.values()}) > 1:  # only the mesher knows where such ground lies
+        from fem3d.meshing.features import lay_out
+
+        notes += lay_out(case, ground)[0].notes
     x0, y0, x1, y1 = map(float, ground.box)
-    return {"x": [x0, x1], "y": [y0, y1], "base": ground.base}, [*notes, *ground.notes, *layout.notes]
+    return {"x": [x0, x1], "y": [y0, y1], "base": ground.base}, [*notes, *ground.notes]
 
 
 def _print_overview(result: dict[str, Any]) -> None:
@@ -62,7 +64,7 @@ def check(
     path, overrides = find_case(path), parse_settings(settings)
     case = load_case(path, scenario, overrides)
     model, warnings = _examine(case)
-    for name in () if scenario else case.scenarios:
+    for name in () if scenario else (name for name, changes in case.scenarios.items() if changes):
         try:
             warnings += _examine(load_case(path, name, overrides))[1]
         except InputError as error:

@@ -80,9 +80,10 @@ def boreholes(
     mapping = MaterialMap(materials if descriptions else None)
     if materials is not None and (unmatched := sorted(text for text in descriptions if not mapping.find(text))):
         notes.append(f"{materials} does not match {len(unmatched)} description(s), such as '{unmatched[0][:60]}'")
-    warn(notes := [*notes, *mapping.notes, *gaps(logs)])
+    block, remarks = as_yaml(logs, mapping) if output or not as_json else ("", [])
+    warn(notes := [*notes, *mapping.notes, *gaps(logs), *remarks])
     data = {"boreholes": as_data(logs, mapping), "warnings": notes} if as_json else None
-    _deliver(as_yaml(logs, mapping), output, data)
+    _deliver(block, output, data)
 
 
 def _print_cases(cases: dict[str, dict[str, Any]], count: int) -> None:
