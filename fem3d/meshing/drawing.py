@@ -22,7 +22,7 @@ OPTIONS = {
     "Mesh.LcIntegrationPrecision": 1e-3,
     "Mesh.MinimumLineNodes": 2,
     "Mesh.Smoothing": 1,
-    "Mesh.OptimizeThreshold": 0.35,
+    "Mesh.OptimizeThreshold": 0.22,  # any higher, and most of the time goes on the joints between rafts
 }
 
 

@@ -37,6 +37,7 @@ class Draft:
     points: Floats
     cells: Ints
     zone: Ints  # per cell, how many of the boundaries fitted so far lie above it
+    placed: Ints  # the vertices on or above the last of those
 
 
 def fit_boundary(draft: Draft, zone: int, surface: Surface, holds: Callable[[Floats], Ints], tolerance: float) -> None:
@@ -52,7 +53,7 @@ class _Fitter:
 
     def run(self, tolerance: float) -> None:
         draft = self.draft
-        finished = np.unique(draft.cells[draft.zone < self.zone])
+        finished = draft.placed
         self.height[finished] = np.maximum(self.height[finished], 0)
         self.height[np.abs(self.height) < 1e-4 * tolerance] = 0
         if len(self._crossing()[0]):
@@ -64,6 +65,7 @@ class _Fitter:
             self._copy(hold)
             self._split()
         draft.zone[(draft.zone == self.zone) & self._below()] += 1
+        draft.placed = np.union1d(np.flatnonzero(self.height >= 0), draft.cells[draft.zone <= self.zone])
 
     def _height(self, points: Floats) -> Floats:
         return points[:, -1] - self.surface(points)

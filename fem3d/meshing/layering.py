@@ -28,7 +28,7 @@ def layered_mesh(
     flat = _flat_boundaries(layout, terrain)
     planes = _drawn_planes(layout, field, list(flat.values()))
     points, cells = draw_and_mesh(layout, terrain, field, planes)
-    draft = Draft(points, cells, np.zeros(len(cells), int))
+    draft = Draft(points, cells, np.zeros(len(cells), int), np.empty(0, int))
 
     def in_space(points: Floats) -> Floats:
         xyz = np.tile(layout.low, (len(points), 1))
