@@ -7,8 +7,8 @@ import shapely
 from scipy.optimize import brentq
 
 from fem3d.errors import InputError
-from fem3d.hand.formula import Depth, Force, Positive, Pressure, Size, UnitWeight, formula, require_same_length
 from fem3d.hand.formula import Coordinate as Xy
+from fem3d.hand.formula import Depth, Force, Positive, Pressure, Size, UnitWeight, formula, require_same_length
 from fem3d.hand.halfspace import edges_of, stress_factors
 
 

@@ -6,7 +6,18 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy.optimize import brentq
 
-from fem3d.hand.formula import Compressibility, Diffusivity, Factor, Measure, Number, Settlement, Size, Time, UnitWeight, formula
+from fem3d.hand.formula import (
+    Compressibility,
+    Diffusivity,
+    Factor,
+    Measure,
+    Number,
+    Settlement,
+    Size,
+    Time,
+    UnitWeight,
+    formula,
+)
 
 Solution = Literal["series", "approximation"]
 

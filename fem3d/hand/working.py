@@ -1,0 +1,67 @@
+"""A calculation set out so that it can be checked line by line."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from fem3d.hand.formula import arguments_of
+
+MM = "mm"  # a value in metres that people read in millimetres
+
+
+class Step(NamedTuple):
+    """One named value. `key` is its name in JSON, and `label` says what it is and where it comes from."""
+
+    key: str
+    label: str
+    value: float
+    unit: str = ""
+
+
+class Series(NamedTuple):
+    """One column of a table."""
+
+    key: str
+    values: Any
+    unit: str = ""
+
+
+@dataclass
+class Working:
+    """Steps, then a table. A settlement method's last step has the key "settlement".
+
+    `caveats` are the few words that must go wherever the result does: what part of the settlement it leaves out.
+    """
+
+    title: str
+    formula: str = ""
+    steps: list[Step] = field(default_factory=list)
+    table: list[Series] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+
+    def __getitem__(self, key: str) -> float:
+        return next(step.value for step in self.steps if step.key == key)
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        """The table in plain Python values."""
+        columns = (each.values.tolist() if hasattr(each.values, "tolist") else each.values for each in self.table)
+        return list(zip(*columns, strict=True))
+
+    def to_json(self) -> dict[str, Any]:
+        """In kN, m, kPa and day."""
+        data: dict[str, Any] = {step.key: float(step.value) for step in self.steps}
+        data |= {"title": self.title, "formula": self.formula, "notes": self.caveats + self.notes}
+        if self.table:
+            data["table"] = [dict(zip((each.key for each in self.table), row, strict=True)) for row in self.rows()]
+        return data
+
+
+def unit_of(owner: Any, name: str) -> str:
+    """The unit in which a formula's argument or result, or a field of a result class, is shown."""
+    measure = arguments_of(owner)[name].measure
+    return "" if measure is None else MM if measure.settlement else measure.unit
+
+
+def steps_of(result: Any) -> list[Step]:
+    """The fields of a formula's result."""
+    return [Step(name, "", value, unit_of(type(result), name)) for name, value in vars(result).items()]

@@ -1,0 +1,131 @@
+"""What a sheet says about the specimen, in `name, value` rows above its header or through `--set`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fem3d.arrays import Floats
+from fem3d.errors import InputError
+from fem3d.spelling import suggest
+from fem3d.tables import Table
+from fem3d.tables.header import Vocabulary, stated_unit
+from fem3d.tables.sheets import Row, as_text
+from fem3d.units import is_unit, quantity
+
+
+class Property(NamedTuple):
+    """A specimen's property: its unit, the range it can have, how to write it, and its other names."""
+
+    unit: str
+    low: float
+    high: float
+    example: str
+    aliases: tuple[str, ...] = ()
+
+
+PROPERTIES = {
+    "height": Property("m", 0.003, 1.5, "20 mm", ("initial height", "H0", "specimen height", "length", "L0")),
+    "diameter": Property("m", 0.01, 1, "38 mm", ("initial diameter", "specimen diameter", "D0")),
+    "division": Property("m", 1e-7, 2e-4, "0.002 mm", ("dial division", "least count")),
+    "e0": Property("", 0.05, 30, "0.85", ("initial void ratio",)),
+    "Gs": Property("", 1.1, 6, "2.7", ("specific gravity",)),
+    "water_content": Property("%", 1, 2000, "32 %", ("w", "moisture content", "initial water content")),
+    "liquid_limit": Property("%", 5, 1500, "45 %", ("LL", "wL")),
+    "in_situ": Property("kPa", 0.1, 1e5, "75 kPa", ("in situ stress", "overburden", "sigma v0")),
+    "drained_faces": Property("", 1, 2, "1"),
+    "cell": Property("kPa", 0, 1e5, "100 kPa", ("cell pressure", "confining pressure")),
+    "back_pressure": Property("kPa", 0, 1e4, "300 kPa"),
+    "consolidation_strain": Property("", -0.2, 0.5, "4.3 %"),
+    "gamma": Property("kN/m3", 8, 30, "19 kN/m3", ("unit weight", "bulk unit weight", "bulk density")),
+}
+Given = Mapping[str, float | str]
+
+
+def _within(name: str, value: float) -> float:
+    spec = PROPERTIES[name]
+    if not spec.low <= value <= spec.high or (name == "drained_faces" and value % 1):
+        amount = f"{value:g} {spec.unit}".strip()
+        raise InputError(f"{name} cannot be {amount}", f"Check its unit: write it like {spec.example}.")
+    return value
+
+
+def _from_preamble(table: Table, row: Row, vocabulary: Vocabulary) -> dict[str, float]:
+    label, *rest = [cell for cell in row.cells if cell != ""]
+    name, column = vocabulary.identify(0, as_text(label).rstrip(" :="))
+    if column.rank < 0 or not rest:
+        return {}
+    beside = stated_unit(as_text(rest[1])) if len(rest) > 1 else None
+    column = column._replace(unit=beside if beside and is_unit(beside) else column.unit)
+    cell = replace(table, header_line=row.line, columns={name: column}, rows=[Row(row.line, (rest[0],))])
+    value = cell.numbers(name, PROPERTIES[name].unit)[0]
+    try:
+        return {name: _within(name, value)}
+    except InputError as error:
+        raise cell.error(error.cause, error.remedy) from None
+
+
+def given_properties(given: Given | None) -> dict[str, float]:
+    """Properties given beside the file, as numbers in kN, m and kPa or as text with a unit."""
+    found = {}
+    for name, value in (given or {}).items():
+        if name not in PROPERTIES:
+            raise InputError(f"a specimen has no property '{name}'", suggest(name, PROPERTIES))
+        found[name] = _within(name, quantity(value, PROPERTIES[name].unit))
+    return found
+
+
+def properties_of(table: Table, given: Given | None) -> dict[str, float]:
+    """The properties above the header, overruled by those given."""
+    vocabulary = Vocabulary({name: spec.aliases for name, spec in PROPERTIES.items()})
+    found: dict[str, float] = {}
+    for row in table.preamble:
+        found |= _from_preamble(table, row, vocabulary)
+    return found | given_properties(given)
+
+
+def needed(table: Table, specimen: Mapping[str, float], name: str, purpose: str) -> float:
+    """A property without which the sheet cannot be read."""
+    if name not in specimen:
+        example = PROPERTIES[name].example
+        remedy = f"Add a row '{name}, {example}' above the header, or use --set '{name}={example}'."
+        raise table.error(f"{purpose} needs the specimen's {name}", remedy)
+    return specimen[name]
+
+
+def readings(table: Table, key: str, unit: str, usual: str, *, carried: bool = False) -> Floats:
+    """A column in `unit`, noting that it was taken in the `usual` one if it states none.
+
+    A `carried` value holds for the empty cells below it, as where a spreadsheet merges cells.
+    """
+    column = table.column(key)
+    if column.unit is None and not any(text[-1:].isalpha() for text in table.texts(key)):
+        table.note(f"column '{column.heading}' states no unit; {usual} is assumed")
+    if not carried:
+        return np.array(table.numbers(key, unit, usual))
+    values = np.array([math.nan if value is None else value for value in table.optional_numbers(key, unit, usual)])
+    if math.isnan(values[0]):
+        raise table.error(f"column '{column.heading}' has no value", "Fill the first cell.", 0)
+    return values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
+
+
+def strains(table: Table, key: str, like: Floats | None = None) -> Floats:
+    """A column of strains as fractions. Without a unit it is in per cent if it exceeds 0.6, or if `like` it does."""
+    values = np.array(table.numbers(key))
+    if table.column(key).unit is not None or any("%" in text for text in table.texts(key)):
+        return values
+    percent = np.abs(values if like is None else like).max() > 0.6
+    table.note(f"column '{table.column(key).heading}' states no unit; {'%' if percent else 'a fraction'} is assumed")
+    return values / 100 if percent else values
+
+
+def travel(table: Table, key: str, specimen: Mapping[str, float]) -> Floats:
+    """A column of displacements, or of dial divisions, in m."""
+    column = table.column(key)
+    counted = key == "divisions" or (column.unit or "").lower().startswith("div")
+    if not counted and not (key == "dial" and column.unit is None):
+        return readings(table, key, "m", "mm")
+    bare = replace(table, columns=table.columns | {key: column._replace(unit=None)})
+    return np.array(bare.numbers(key)) * needed(table, specimen, "division", f"'{column.heading}', in divisions,")

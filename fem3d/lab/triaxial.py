@@ -1,0 +1,190 @@
+"""Triaxial compression tests: corrections, secant moduli and strength."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+import numpy as np
+
+from fem3d.arrays import Floats
+from fem3d.errors import InputError
+from fem3d.hand.formula import Measure, formula
+
+Area = Annotated[float, Measure("m2", above=0)]
+Strain = Annotated[float, Measure(least=-0.5, most=0.9)]
+
+
+@dataclass(frozen=True)
+class TriaxialTest:
+    """The shearing of one specimen, positive in compression: strains as fractions, stresses in kPa.
+
+    `cell` is the effective cell pressure at the start, or the total one if `total_stress` (an undrained test with no
+    pore pressures). `deviator` is corrected for area. With a single point, the failure, there is no modulus.
+    """
+
+    cell: float
+    axial_strain: Floats
+    deviator: Floats
+    name: str = "specimen"
+    volumetric_strain: Floats | None = None
+    excess_pore_pressure: Floats | None = None
+    total_stress: bool = False
+    gamma: float | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def peak(self) -> float:
+        """The largest deviator stress."""
+        return float(self.deviator.max())
+
+    @property
+    def confinement(self) -> float:
+        """The minor principal stress at the peak."""
+        pore = self.excess_pore_pressure
+        return self.cell - (0.0 if pore is None else float(pore[np.argmax(self.deviator)]))
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """Mohr-Coulomb strength: `c`, kPa, and `phi`, degrees, with what was assumed to fit them."""
+
+    c: float
+    phi: float
+    note: str = ""
+
+
+@formula
+def corrected_area(*, area: Area, axial_strain: Strain, volumetric_strain: Strain = 0.0) -> Area:
+    """Cross-section of a specimen during shear: A = A0 (1 - εvol) / (1 - εa).
+
+    A0 `area`, m2; strains as fractions, positive in compression. Returns m2. Valid while the specimen stays a
+    cylinder, to about 20 % strain. Source: Bishop and Henkel (1957).
+    """
+    return area * (1 - volumetric_strain) / (1 - axial_strain)
+
+
+def _rising(test: TriaxialTest) -> tuple[Floats, Floats]:
+    if len(test.deviator) < 3 or test.peak <= 0:
+        raise InputError(f"{test.name} needs at least three readings, and a deviator stress above zero.")
+    end = int(np.argmax(test.deviator)) + 1
+    return test.axial_strain[:end], test.deviator[:end]
+
+
+def _steepest_chord(test: TriaxialTest) -> tuple[int, float]:
+    """The first reading of the steepest chord that spans a tenth of the peak, and its strain at zero deviator."""
+    strain, deviator = _rising(test)
+    ends = np.searchsorted(np.maximum.accumulate(deviator), deviator + 0.1 * test.peak)
+    starts = np.flatnonzero((ends < len(deviator)) & (deviator <= 0.5 * test.peak))
+    starts = starts[strain[ends[starts]] > strain[starts]]
+    if not starts.size:
+        return 0, 0.0
+    slopes = (deviator[ends[starts]] - deviator[starts]) / (strain[ends[starts]] - strain[starts])
+    best = int(starts[np.argmax(slopes)])
+    return best, max(float(strain[best] - deviator[best] / slopes.max()), 0.0)
+
+
+def seating_strain(test: TriaxialTest) -> float:
+    """The strain lost while the platens bed in: where the steepest part of the curve, extended, meets zero stress."""
+    return _steepest_chord(test)[1]
+
+
+def remove_seating(test: TriaxialTest) -> TriaxialTest:
+    """The test with its strain counted from `seating_strain`, and the slack readings replaced by the origin."""
+    first, seating = _steepest_chord(test)
+    if seating == 0:
+        return test
+    first += int(test.deviator[first] <= 0)
+
+    def trimmed(values: Floats) -> Floats:
+        return np.r_[0.0, values[first:]]
+
+    volume, pore = test.volumetric_strain, test.excess_pore_pressure
+    return replace(
+        test,
+        axial_strain=trimmed(test.axial_strain - seating),
+        deviator=trimmed(test.deviator),
+        volumetric_strain=None if volume is None else trimmed(volume),
+        excess_pore_pressure=None if pore is None else trimmed(pore),
+    )
+
+
+def secant_modulus(test: TriaxialTest, fraction: float = 0.5) -> float:
+    """The slope, kPa, from the origin to where the deviator first reaches `fraction` of its peak: E50, or E25."""
+    if not 0 < fraction <= 1:
+        raise InputError(f"The fraction of the peak must be above 0 and at most 1, not {fraction:g}.")
+    strain, deviator = (np.r_[0.0, values] for values in _rising(test))
+    target = fraction * test.peak
+    after = int(np.argmax(deviator >= target))
+    reached = float(np.interp(target, deviator[after - 1 : after + 1], strain[after - 1 : after + 1]))
+    if reached <= 0:
+        raise InputError(
+            f"{test.name} reaches {fraction:.0%} of its peak at no strain.", "Compression must be positive."
+        )
+    return target / reached
+
+
+def strength_envelope(tests: Sequence[TriaxialTest]) -> Envelope:
+    """Fit t = c cos φ + s sin φ to the peaks, s and t being the centre and radius of Mohr's circle.
+
+    Total-stress tests give φ = 0 and c = su, their mean radius. One cell pressure, or a negative intercept, gives c = 0.
+    """
+    if len({test.total_stress for test in tests}) != 1:
+        raise InputError("An envelope needs at least one test, and all in effective stress or all in total stress.")
+    radius = np.array([test.peak / 2 for test in tests])
+    confinement = np.array([test.confinement for test in tests])
+    if tests[0].total_stress:
+        return Envelope(float(radius.mean()), 0.0, "Undrained strength in total stress: phi = 0 is assumed.")
+    centre, note = radius + confinement, "With one cell pressure, c = 0 is assumed."
+    if np.ptp(confinement) > 0.05 * confinement.max():
+        sine, intercept = map(float, np.polyfit(centre, radius, 1))
+        if -1e-9 < sine < 1 and intercept >= 0:
+            angle = math.asin(max(sine, 0.0))
+            return Envelope(intercept / math.cos(angle), math.degrees(angle))
+        if sine < 0:
+            raise InputError(
+                "The strength falls as the cell pressure rises, so no envelope fits.",
+                "If these are undrained tests without pore pressures, say so with --undrained.",
+            )
+        note = "The best line has a negative intercept, so c = 0 is assumed."
+    sine = float(centre @ radius / (centre @ centre))
+    if not 0 < sine < 1:
+        raise InputError("No friction angle fits without confinement.", "For unconfined tests, use --undrained.")
+    return Envelope(0.0, math.degrees(math.asin(sine)), note)
+
+
+@dataclass(frozen=True)
+class Moduli:
+    """E50 and E25, kPa, from the origin of the readings and again with the `seating` strain removed."""
+
+    seating: float
+    E50: float
+    E25: float
+    E50_uncorrected: float
+    E25_uncorrected: float
+
+
+@dataclass(frozen=True)
+class TriaxialResult:
+    """The tests, each one's moduli (None where only the failure is known) and their common envelope."""
+
+    tests: tuple[TriaxialTest, ...]
+    moduli: tuple[Moduli | None, ...]
+    envelope: Envelope
+    warnings: tuple[str, ...]
+
+
+def _moduli(test: TriaxialTest) -> Moduli:
+    secants = (secant_modulus(curve, part) for curve in (remove_seating(test), test) for part in (0.5, 0.25))
+    return Moduli(seating_strain(test), *secants)
+
+
+def interpret_triaxial(tests: Sequence[TriaxialTest]) -> TriaxialResult:
+    """Moduli and strength of specimens of one soil."""
+    envelope = strength_envelope(tests)
+    warnings = [note for test in tests for note in test.notes] + [envelope.note]
+    for test in tests:
+        if len(test.deviator) > 1 and test.deviator[-1] == test.peak > 1.01 * test.deviator[-2]:
+            warnings.append(f"{test.name} is still gaining strength at its last reading, which is taken as the peak.")
+    moduli = tuple(_moduli(test) if len(test.deviator) > 1 else None for test in tests)
+    return TriaxialResult(tuple(tests), moduli, envelope, tuple(dict.fromkeys(filter(None, warnings))))

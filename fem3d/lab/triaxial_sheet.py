@@ -1,0 +1,136 @@
+"""Triaxial sheets: a row for each reading, with the specimens one under the other."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from fem3d.arrays import Floats
+from fem3d.lab.specimen import PROPERTIES, Given, needed, properties_of, readings, strains, travel
+from fem3d.lab.triaxial import TriaxialTest, corrected_area
+from fem3d.tables import Table, read_table
+
+COLUMNS = {
+    "cell": ["effective cell pressure", "cell pressure", "confining pressure", "confining stress", "sigma 3", "σ3"],
+    "strain": ["axial strain", "vertical strain", "ea", "εa", "e1", "ε1"],
+    "displacement": ["axial displacement", "deformation", "axial deformation", "compression"],
+    "dial": ["dial reading"],
+    "divisions": ["dial div"],
+    "deviator": ["deviator stress", "deviatoric stress", "q"],
+    "load": ["axial load", "deviator load", "force", "axial force"],
+    "volumetric_strain": ["volume strain", "ev", "εv"],
+    "volume_change": [],
+    "excess_pore_pressure": ["excess pore water pressure", "pore pressure change", "du", "Δu"],
+    "pore_pressure": ["pore water pressure", "pwp", "u"],
+    "specimen": ["sample", "test"],
+    "consolidation_strain": [],
+    "height": [],
+    "diameter": [],
+}
+
+
+def _split(table: Table, specimen: Mapping[str, float]) -> list[tuple[str, float, Table]]:
+    """Each specimen's name, cell pressure and rows: a new one starts where the name changes, or else the pressure."""
+    if "cell" in table:
+        cells = readings(table, "cell", "kPa", "kPa", carried=True)
+    else:
+        cells = np.full(len(table.rows), needed(table, specimen, "cell", "a sheet with no cell pressure column"))
+    names = table.texts("specimen") if "specimen" in table else [""] * len(cells)
+    starts = [0]
+    for row in range(1, len(cells)):
+        renamed = names[row] not in ("", names[starts[-1]])
+        if renamed or (not names[0] and not math.isclose(cells[row], cells[starts[-1]], rel_tol=0.05, abs_tol=1)):
+            starts.append(row)
+    return [
+        (names[start], float(cells[start]), replace(table, rows=table.rows[start:end]))
+        for start, end in pairwise([*starts, len(cells)])
+    ]
+
+
+def _axial_strain(table: Table, specimen: Mapping[str, float]) -> Floats:
+    key = next((key for key in ("displacement", "dial", "divisions") if key in table), None)
+    if key and ("height" in specimen or "strain" not in table):
+        moved = travel(table, key, specimen)
+        strain = (moved - (0 if key == "displacement" else moved[0])) / needed(table, specimen, "height", "the strain")
+    elif "strain" in table:
+        strain = strains(table, "strain")
+    else:
+        raise table.error("no column says how the specimen shortens", "Add a column strain or displacement.")
+    strain = -strain if strain[-1] < 0 else strain
+    if strain.max() > 0.6:
+        raise table.error(f"the axial strain would reach {strain.max():.0%}", "Check the units.", int(strain.argmax()))
+    back = np.maximum.accumulate(strain) - strain > 0.5 * strain.max()
+    if back.any():
+        remedy = "List the readings in order, and tell specimens apart by a column specimen."
+        raise table.error("the strain goes back by more than half", remedy, int(back.argmax()))
+    return strain
+
+
+def _area(table: Table, specimen: Mapping[str, float], purpose: str) -> float:
+    return math.pi / 4 * needed(table, specimen, "diameter", purpose) ** 2
+
+
+def _volumetric_strain(table: Table, specimen: Mapping[str, float]) -> Floats | None:
+    if "volumetric_strain" in table:
+        unitless = "strain" in table and table.column("strain").unit is None
+        like = np.array(table.numbers("strain")) if unitless else np.ones(1)
+        return strains(table, "volumetric_strain", like)
+    if "volume_change" not in table:
+        return None
+    volume = _area(table, specimen, "a volume change") * needed(table, specimen, "height", "a volume change")
+    change = readings(table, "volume_change", "m3", "cm3")
+    return (change - change[0]) / volume
+
+
+def _deviator(table: Table, specimen: Mapping[str, float], strain: Floats, volume: Floats | None) -> Floats:
+    if "deviator" in table and not ("load" in table and "diameter" in specimen):
+        return readings(table, "deviator", "kPa", "kPa")
+    if "load" not in table:
+        raise table.error("no column gives the deviator stress", "Add a column deviator or load.")
+    if table.column("load").unit is None:
+        raise table.error("the load may be in N or in kN", "Write its unit in the heading: load (N).")
+    lost = specimen.get("consolidation_strain", 0.0) + (np.zeros_like(strain) if volume is None else volume)
+    area = _area(table, specimen, "a load")
+    if np.abs(lost).max() > 0.5:
+        raise table.error("the specimen's volume would change by more than half", "Check the units.")
+    areas = [corrected_area(area=area, axial_strain=a, volumetric_strain=v) for a, v in zip(strain, lost, strict=True)]
+    return np.array(table.numbers("load", "kN")) / areas
+
+
+def _own_properties(table: Table) -> dict[str, float | str]:
+    """Properties that a column gives for each specimen, in its first row."""
+    first = replace(table, rows=table.rows[:1])
+    keys = [key for key in ("height", "diameter", "consolidation_strain") if key in table]
+    return {key: first.numbers(key, PROPERTIES[key].unit)[0] for key in keys}
+
+
+def _test(name: str, cell: float, table: Table, given: Given | None, undrained: bool) -> TriaxialTest:
+    specimen = properties_of(table, _own_properties(table) | dict(given or {}))
+    strain, volume = _axial_strain(table, specimen), _volumetric_strain(table, specimen)
+    deviator, pore, back = _deviator(table, specimen, strain, volume), None, specimen.get("back_pressure", 0.0)
+    if "excess_pore_pressure" in table:
+        pore = readings(table, "excess_pore_pressure", "kPa", "kPa")
+    elif "pore_pressure" in table:
+        pore = readings(table, "pore_pressure", "kPa", "kPa")
+        pore, back = pore - pore[0], float(pore[0])
+    if "effective" in (table.column("cell").heading.lower() if "cell" in table else ""):
+        back = 0.0
+    if cell < back:
+        raise table.error(f"the effective cell pressure would be {cell - back:g} kPa", "Check the pressures.", 0)
+    if len(strain) < 3 or deviator.max() <= 0:
+        raise table.error("a specimen needs three readings or more, with a positive deviator stress", row=0)
+    label = f"{name} ({cell - back:g} kPa)" if name else f"{cell - back:g} kPa"
+    return TriaxialTest(
+        cell - back, strain, deviator, label, volume, pore, undrained and pore is None, specimen.get("gamma")
+    )
+
+
+def read_triaxial_sheet(path: Path, given: Given | None, sheet: str | None, undrained: bool) -> list[TriaxialTest]:
+    table = read_table(path, COLUMNS, sheet=sheet)
+    tests = [_test(*part, given, undrained) for part in _split(table, properties_of(table, given))]
+    if not undrained and all(test.excess_pore_pressure is None and test.volumetric_strain is None for test in tests):
+        table.note("with no pore pressures or volume changes, the test is taken as drained; if not, use --undrained")
+    return [replace(test, notes=tuple(dict.fromkeys(table.notes))) for test in tests]
