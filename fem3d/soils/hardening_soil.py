@@ -238,7 +238,7 @@ def _update(law: Law, points: Points, trial: Trial) -> None:
 def _remember(law: Law, past: Floats, present: Floats, memory: Floats) -> None:
     # The cap cannot harden under a mean tension, so it starts clear of every such stress that the soil can carry.
     deviator = min(3 * tensile_limit(law.envelope), 6 * law.envelope.intercept / (3 - law.envelope.sin_phi))
-    least = max(deviator / law.cap_height, LEAST_STRESS)
+    least = max(1.25 * deviator / law.cap_height, LEAST_STRESS)
     for i in range(len(past)):
         then, now = (past[i, 0], past[i, 1], past[i, 2]), (present[i, 0], present[i, 1], present[i, 2])
         memory[i, YOUNG] = law.unloading * _stiffening(law, now[2])

@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from fem3d.arrays import Floats
 from fem3d.case import materials
 from fem3d.jit import inline, kernel
 from fem3d.soils import soft_soil
 from fem3d.soils.base import Points, Soil, Trial
-from fem3d.soils.soft_soil import Law, SoftSoil, Step, updater
+from fem3d.soils.soft_soil import LOG_CAP, LOG_LOAD, Law, SoftSoil, Step, updater
 
 REFERENCE_TIME = 1.0  # day: the duration of a stage of a standard oedometer test
 LARGEST_EXPONENT = 200.0
@@ -61,6 +64,12 @@ class SoftSoilCreep(SoftSoil):
 
     def update(self, points: Points, trial: Trial, dt: float) -> None:
         _update(self.law, points, trial, float(dt))
+
+    def creep_at_rest(self, memory: Floats, days: float) -> Floats:
+        """The volumetric strain of so many days at constant stress."""
+        law = self.law
+        exponent = (memory[:, LOG_LOAD] - memory[:, LOG_CAP]) * (law.lambda_star - law.kappa_star) / law.mu_star
+        return law.mu_star * np.log1p(days / REFERENCE_TIME * np.exp(exponent))
 
     def without_time(self) -> Soil:
         """Soft Soil, whose cap is where a day's creep would lead. With no time at all the soil would be elastic."""
