@@ -32,6 +32,7 @@ def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]], tex
 
 
 def print_closing(summary: Summary) -> None:
+    _preconsolidation(summary["preconsolidation"])
     _phases(summary["phases"])
     ended = [phase for phase in summary["phases"] if phase["type"] != "safety"]
     last = ([phase for phase in ended if phase["status"] == "converged"][1:] or ended)[-1]
@@ -49,6 +50,19 @@ def print_closing(summary: Summary) -> None:
             typer.echo(f"\nFAILED: {ending} in phase {phase['name']}, at {phase['load_fraction']:.1%} of its changes.")
     if summary["not_run"]:
         typer.echo(f"Not run: {', '.join(summary['not_run'])}.")
+
+
+def _preconsolidation(profile: list[Summary]) -> None:
+    rows = [
+        [
+            *(row[key] for key in ("borehole", "layer")),
+            *(_number(row[key]) for key in ("depth", "stress", "preconsolidation")),
+            *(_number(row[key], digits=2) for key in ("ocr", "k0")),
+        ]
+        for row in profile
+    ]
+    header = ["borehole", "layer", "depth m", "effective stress kPa", "preconsolidation kPa", "OCR", "K0"]
+    _table("Initial state", header, rows, text_columns=2)
 
 
 def _phases(phases: list[Summary]) -> None:
@@ -69,6 +83,8 @@ def _phases(phases: list[Summary]) -> None:
 
     header = ["phase", "status", "day", "settlement mm", "heave mm", "excess kPa", "dissipated %", "settled %"]
     _table("Phases (largest values)", [*header, "reaction kN", "safety factor"], map(row, phases), text_columns=2)
+    if any(phase["degree_of_dissipation"] is not None for phase in phases):
+        typer.echo("Dissipated: the fall of the largest excess pore pressure. Settled: by volume, over the whole site.")
 
 
 def _rafts(rafts: Summary, after: str) -> None:
@@ -107,14 +123,19 @@ def _others(phase: Summary, after: str) -> None:
 def _hand(rafts: Summary) -> None:
     """A row for each method, and a column for each raft."""
     methods = {key: method for raft in rafts.values() for key, method in raft["methods"].items()}
-    rows = []
+    rows, computed = [], "".join({f"finite elements, after {raft['phase']}" for raft in rafts.values()})
     for place in ("centre", "mean"):
         keys = [key for key, method in methods.items() if method["compares_with"] == place]
         cells = {key: [raft["methods"].get(key, {}) for raft in rafts.values()] for key in keys}
         if keys:
-            rows.append([place, "finite elements", *(_mm(each.get("finite_element")) for each in cells[keys[0]])])
+            rows.append([place, computed, *(_mm(each.get("finite_element")) for each in cells[keys[0]])])
         rows += [["", methods[key]["title"], *(_mm(each.get("settlement")) for each in cells[key])] for key in keys]
-    _table("Hand checks, mm (`fem3d hand` shows the working)", ["at", "method", *rafts], rows, text_columns=2)
+    _table(
+        "Hand checks of the final settlement, mm (`fem3d hand` shows the working)",
+        ["at", "method", *rafts],
+        rows,
+        text_columns=2,
+    )
 
 
 def _limits(summary: Summary) -> None:

@@ -50,7 +50,7 @@ class Gauges:
             row |= {
                 f"rafts.{name}.{key}_settlement": measures.get(f"{key}_settlement") for key in ("max", "min", "mean")
             }
-        for name, force in getattr(now, "pushes", {}).items():
+        for name, force in now.pushes.items():
             row |= {f"displacements.{name}.f{axis}": value for axis, value in zip("xyz", force, strict=True)}
         return plain(row)
 

@@ -24,7 +24,8 @@ def summarise_phase(gauges: Gauges, outcome: Outcome, before: State | None) -> d
     settlement = 0.0 - state.displacement[gauges.nodes, 2]
     degree = None
     if phase.type == "consolidation" and before is not None:
-        degree = degree_of_settlement(geometry, before, state, phase.reset_displacements)
+        first = gauges.case.phases[0].name == gauges.stage.parent  # displacements count from the end of the first phase
+        degree = degree_of_settlement(geometry, before, state, reset=phase.reset_displacements or first)
     return plain(
         {
             "name": phase.name,

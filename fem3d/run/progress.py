@@ -83,7 +83,11 @@ class Terminal(Progress):
         spent, done = now - self._first[0], step.progress - self._first[1]
         if done <= 0:
             spent, done = now - self._began, step.progress
-        left = f", about {_duration(spent * max(1 - step.progress, 0) / done)} left" if done > 0.01 else ""
+        left = (
+            f", about {_duration(spent * max(1 - step.progress, 0) / done)} left"
+            if done > 0.01 and step.progress < 1
+            else ""
+        )
         if step.safety_factor is not None:
             reached = f"factor {step.safety_factor:.3f}"
         else:

@@ -50,5 +50,6 @@ def summarise_run(case: Case, mesh: Mesh, records: Sequence[Record], finished: b
         "not_run": [phase.name for phase in case.phases if phase.name not in ran],
         "limits": limit_checks(case, phases),
         "hand": {},
+        "preconsolidation": [],
         "versions": versions(),
     }
