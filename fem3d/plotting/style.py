@@ -19,18 +19,23 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from matplotlib.text import Annotation
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from fem3d.errors import InputError
+from fem3d.results.files import replacing
 
 WIDTH = 7.2  # inches: the text width of an A4 page
 INK, GREY, FAINT = "#1c2530", "#66707c", "#dde1e6"
-ALERT, WATER = "#c62828", "#1976d2"
+ALERT, WATER, CONCRETE = "#c62828", "#1976d2", "#c4c9d0"
 # Okabe and Ito's colours, which stay apart for colour-blind readers, and two more.
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#7f7f7f")
 SOILS = ("#e3cf9b", "#a9b79a", "#c9a27e", "#9fb4c7", "#d9b8b0", "#b9a9c9", "#cfd08e", "#8fb8b0", "#b8b2a7", "#e0b36e")
 SEQUENTIAL, DIVERGING = "YlGnBu", "RdBu"
 LABEL_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+FORMATS = (".png", ".svg", ".pdf")
+WIDE_FONTS = ("Noto Sans CJK JP", "Noto Sans Devanagari", "Arial Unicode MS", "Microsoft YaHei", "Nirmala UI")
 
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # a name with dollar signs is text
@@ -66,18 +71,35 @@ _DRAWING = threading.RLock()  # matplotlib's settings are global
 
 
 @contextmanager
-def chart(path: Path, title: str, height: float = 4.4, width: float = WIDTH) -> Iterator[Figure]:
+def chart(path: Path, title: str, height: float = 4.4, width: float = WIDTH, subtitle: str = "") -> Iterator[Figure]:
     """A titled figure in the house style, sized in inches, saved to `path` (png, svg or pdf) when the block ends."""
-    with _DRAWING, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+    if path.suffix.lower() not in FORMATS:
+        raise InputError("is not the name of a picture", f"End it with one of {', '.join(FORMATS)}.", path)
+    with _DRAWING, matplotlib.rc_context(_SETTINGS | {"font.family": _fonts()}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure = Figure(figsize=(width, height), layout="constrained")
-        figure.suptitle(textwrap.fill(title, int(10.5 * width), max_lines=2, placeholder=" …"))
+        _add_titles(figure, title, subtitle)
         yield figure
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            figure.savefig(path)
+            with replacing(path) as partial:
+                figure.savefig(partial, format=path.suffix[1:])
         except OSError as error:
             raise InputError(f"cannot write the figure: {error.strerror}", "Choose another folder.", path) from error
+
+
+def _add_titles(figure: Figure, title: str, subtitle: str) -> None:
+    columns = int(10.5 * figure.get_figwidth())
+    # The blank last line of the heading keeps room for the subtitle, which the layout does not see.
+    heading = figure.suptitle(textwrap.fill(title, columns, max_lines=2, placeholder=" …") + "\n" * bool(subtitle))
+    if subtitle:
+        note = Annotation(subtitle, (0.5, 0.1), xycoords=heading, ha="center", va="bottom", color=GREY)
+        figure.add_artist(note).set_in_layout(False)
+
+
+def _fonts() -> list[str]:
+    """Matplotlib's own font, then any on this machine that have the scripts it lacks."""
+    installed = {font.name for font in fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in WIDE_FONTS if name in installed)]
 
 
 def log_scale(axes: Axes, which: str = "x") -> None:

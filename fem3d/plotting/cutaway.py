@@ -1,0 +1,86 @@
+"""The model as a solid block, opened so that the foundations and the ground under them show."""
+
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import add
+
+import numpy as np
+
+from fem3d.arrays import Floats
+from fem3d.plotting.sheets import Plane, Sheet
+from fem3d.plotting.snapshot import Snapshot
+
+AT_SIDE = 0.03  # share of the model's width
+
+
+@dataclass(frozen=True)
+class Cutaway:
+    """What lies in `box`, (2, 3), less the quarter between the point `through` and the eye."""
+
+    snapshot: Snapshot
+    box: Floats
+    through: Floats
+
+    @cached_property
+    def _share(self) -> Floats:
+        return (self.through - self.box[0])[:2] / np.ptp(self.box, axis=0)[:2]
+
+    @cached_property
+    def _at_side(self) -> Floats:
+        return np.minimum(self._share, 1 - self._share) < AT_SIDE
+
+    @cached_property
+    def sides(self) -> list[int]:
+        """Whether the eye is on the higher (1) or lower (-1) side in x and in y: where it costs the least raft."""
+        geometry = self.snapshot.geometry
+        plates = [geometry.points[cells] for cells in geometry.plates.values()] or [self.through[None, None]]
+        middle = (np.vstack(plates).min(axis=(0, 1)) + np.vstack(plates).max(axis=(0, 1))) / 2
+        outward = (self.through - middle)[:2] / np.ptp(self.box, axis=0)[:2]
+        sides = np.where(self._at_side, self._share > 0.5, outward > [-AT_SIDE, AT_SIDE])
+        return [1 if side and axis in self.snapshot.long_axes else -1 for axis, side in enumerate(sides)]
+
+    @cached_property
+    def _notch(self) -> list[tuple[Plane, int]]:
+        """A model cut on a plane of symmetry, a slice and a column are open enough."""
+        size = np.ptp(self.box, axis=0)
+        if self._at_side.any() or len(self.snapshot.long_axes) < 2 or size[2] > 2 * size[:2].max():
+            return []
+        return [(Plane(axis, float(self.through[axis])), self.sides[axis]) for axis in (0, 1)]
+
+    @cached_property
+    def _crops(self) -> list[tuple[Plane, int]]:
+        moved = np.abs(self.box - self.snapshot.bounds) > 1e-4
+        return [(Plane(axis, float(self.box[end, axis])), 1 - 2 * end) for end, axis in np.argwhere(moved).tolist()]
+
+    def _cropped(self, sheet: Sheet) -> Sheet:
+        for plane, side in self._crops:
+            sheet = sheet.beyond(plane, side)
+        return sheet
+
+    def _opened(self, sheet: Sheet) -> Sheet:
+        if not self._notch:
+            return sheet
+        (first, first_side), (second, second_side) = self._notch
+        return sheet.beyond(first, -first_side) + sheet.beyond(first, first_side).beyond(second, -second_side)
+
+    def soil(self) -> Sheet:
+        snapshot = self.snapshot
+        skin = snapshot.skin
+        for plane, _ in self._crops:  # the cut stands in for the faces that lie on it
+            skin = skin[np.abs(skin.corners[..., plane.axis] - plane.at).max(axis=1) > 1e-4]
+        outside = reduce(add, (snapshot.cut(plane) for plane, _ in self._crops), skin)
+        faces = [
+            snapshot.cut(cut).beyond(*other) for (cut, _), other in zip(self._notch, self._notch[::-1], strict=True)
+        ]
+        return self._cropped(reduce(add, faces, self._opened(outside)))
+
+    def plates(self) -> list[Sheet]:
+        return [part for sheet in self.snapshot.plates.values() if len(part := self._opened(sheet))]
+
+
+def open_block(snapshot: Snapshot, box: Floats | None = None, through: Floats | None = None) -> Cutaway:
+    """A cutaway through a point or the focus, with the soil over a buried raft taken off."""
+    box = (snapshot.bounds if box is None else box).copy()
+    box[1, 2] = snapshot.focus[2] if snapshot.rafts and snapshot.buried else snapshot.bounds[1, 2]
+    box[0, 2] = box[0, 2] if box[0, 2] < box[1, 2] else snapshot.bounds[0, 2]
+    return Cutaway(snapshot, box, snapshot.focus if through is None else through)

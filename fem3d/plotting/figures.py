@@ -1,0 +1,50 @@
+"""Drawing the figures that a run leaves in `figures/`."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from fem3d.errors import InputError
+from fem3d.plotting.catalogue import Flat, Solid, catalogue
+from fem3d.plotting.index import FOLDER, write_index
+from fem3d.plotting.scene import rendering
+from fem3d.results.results import Results
+from fem3d.tables.readings import Series
+
+
+def draw_all(results: Results, readings: Sequence[Series] = ()) -> list[str]:
+    """Draw every figure that suits the run, and list them in the index. Returns a warning for what went wrong."""
+    folder, failures = results.folder / FOLDER, dict[str, str]()
+    wanted: list[Flat | Solid] = []
+    with _guarded("some figures", failures):
+        wanted.extend(catalogue(results, readings))
+    views = {}
+    for solid in (each for each in wanted if isinstance(each, Solid)):
+        with _guarded(solid.entry.file, failures):
+            views[solid.entry.file] = solid.build()
+    with rendering([view.scene for view in views.values()]) as pictures:
+        for flat in (each for each in wanted if isinstance(each, Flat)):
+            with _guarded(flat.entry.file, failures):
+                flat.draw(folder / flat.entry.file)
+        for index, (name, view) in enumerate(views.items()):
+            with _guarded(name, failures):
+                view.save(folder / name, pictures.picture(index))
+    write_index(results.folder, (each.entry for each in wanted if each.entry.file not in failures))
+    return [
+        f"Could not draw {', '.join(name for name in failures if failures[name] == reason)}: {reason} The results are "
+        "not affected; `fem3d report` draws the figures again."
+        for reason in dict.fromkeys(failures.values())
+    ]
+
+
+@contextmanager
+def _guarded(name: str, failures: dict[str, str]) -> Iterator[None]:
+    """A picture that fails must not cost the run, nor the other pictures."""
+    try:
+        yield
+    except InputError as error:
+        failures[name] = f"{error.cause}. {error.remedy}"
+    except Exception as error:
+        if os.environ.get("FEM3D_DEBUG"):
+            raise
+        failures[name] = f"a fault of fem3d ({type(error).__name__}: {error}). Please report it."

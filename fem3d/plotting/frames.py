@@ -1,0 +1,162 @@
+"""Axes for a plan or a section, with the structures, layers and water table drawn on them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from fem3d.arrays import Floats, Ints
+from fem3d.plotting.sheets import Plane, Sheet, plate_trace, weld
+from fem3d.plotting.snapshot import Snapshot
+from fem3d.plotting.style import ALERT, GREY, INK, LABEL_BOX, WATER
+from fem3d.plotting.wording import label, plain
+
+AXIS_LABELS = ("x, m", "y, m", "Level z, m")
+PLOT_WIDTH, PLOT_HEIGHT = 6.3, 4.7  # inches, at most
+FLATTEST, TALLEST = 0.13, 3.0  # height over width: beyond these a drawing is stretched
+NOTICEABLE = 0.04  # share of the peak
+
+
+class Frame:
+    """A window, (2, 2) lowest and highest local coordinates, on a plane. It draws in survey coordinates."""
+
+    axes: Axes
+
+    def __init__(self, snapshot: Snapshot, plane: Plane, window: Floats) -> None:
+        self.snapshot, self.plane, self.window = snapshot, plane, window
+        width, height = np.ptp(window, axis=0)
+        self.ratio = float(np.clip(height / width, FLATTEST, TALLEST))
+        self.stretched = not FLATTEST <= height / width <= TALLEST
+
+    @property
+    def height(self) -> float:
+        """In inches, when the frame has a figure's width to itself."""
+        return min(PLOT_WIDTH * self.ratio, PLOT_HEIGHT)
+
+    @property
+    def name(self) -> str:
+        axis, at = self.plane
+        if axis == 2 and at >= self.snapshot.skin.corners[..., 2].max():
+            return "plan of the ground surface"
+        where = f"{'xyz'[axis]} = {plain(at + self.snapshot.geometry.origin[axis])} m"
+        return f"plan at {where}" if axis == 2 else f"section at {where}"
+
+    def attach(self, axes: Axes) -> None:
+        self.axes = axes
+        (x0, y0), (x1, y1) = self.window + self.snapshot.geometry.origin[self.plane.across]
+        first, second = (AXIS_LABELS[axis] for axis in self.plane.across)
+        note = " (the two axes are not to one scale)" if self.stretched else ""
+        axes.set(xlim=(x0, x1), ylim=(y0, y1), xlabel=first + note, ylabel=second, box_aspect=self.ratio)
+        axes.set_autoscale_on(False)
+        axes.grid(False)
+        room = self.height / self.ratio / (0.3 + 0.07 * len(f"{x1:.0f}"))
+        axes.xaxis.set_major_locator(MaxNLocator(int(np.clip(room, 2, 10)), steps=[1, 2, 5, 10]))
+
+    def flat(self, points: Floats) -> Floats:
+        """Local points, (..., 3), as they are drawn, (..., 2)."""
+        return (points + self.snapshot.geometry.origin)[..., self.plane.across]
+
+    def joined(self, sheet: Sheet, values: np.ndarray) -> tuple[Triangulation, Floats]:
+        first, triangles = weld(sheet.corners, values)
+        x, y = self.flat(sheet.corners.reshape(-1, 3)[first]).T
+        return Triangulation(x, y, triangles), values.ravel()[first]
+
+    def lines(self, segments: Floats, colour: str, width: float, **style: Any) -> None:
+        lines = LineCollection(list(self.flat(segments)), colors=colour, linewidths=width, capstyle="round", **style)
+        self.axes.add_collection(lines, autolim=False)
+
+    def mark(self, point: Floats, text: str) -> None:
+        """Ring a point, with a label on the side where there is room."""
+        right, up = (point[self.plane.across] - self.window[0]) / np.ptp(self.window, axis=0) < 0.6
+        self.axes.plot(*self.flat(point), "o", color=ALERT, markeredgecolor="white", clip_on=False, zorder=9, ms=6)
+        self.axes.annotate(
+            text,
+            tuple(self.flat(point)),
+            (16 if right else -16, 14 if up else -18),
+            textcoords="offset points",
+            ha="left" if right else "right",
+            va="center",
+            color=ALERT,
+            fontweight="bold",
+            bbox=LABEL_BOX | {"alpha": 0.95, "edgecolor": ALERT, "linewidth": 0.5},
+            arrowprops={"arrowstyle": "-", "color": ALERT, "linewidth": 0.8},
+            annotation_clip=False,
+            zorder=10,
+        ).set_in_layout(False)
+
+    def add_context(self, soil: Sheet | None) -> None:
+        """Draw what tells the reader where things are."""
+        if self.plane.axis == 2:
+            self._plan_context()
+        elif soil is not None:
+            self._section_context(soil)
+
+    def _plan_context(self) -> None:
+        snapshot = self.snapshot
+        for outline in snapshot.loaded_outlines():
+            self.axes.plot(*outline.T, "--", color=INK, linewidth=0.7)
+        for name, sheet in snapshot.plates.items():
+            self.lines(sheet.rim(), INK, 1.0 if name in snapshot.rafts else 2.2, zorder=5)
+        for name, sheet in snapshot.rafts.items() if len(snapshot.rafts) > 1 else ():
+            middle = (sheet.corners.min(axis=(0, 1)) + sheet.corners.max(axis=(0, 1))) / 2
+            centres = sheet.corners.mean(axis=1)
+            x, y = self.flat(centres[np.linalg.norm(centres - middle, axis=1).argmin()])
+            self.axes.text(x, y, label(name), ha="center", va="center", bbox=LABEL_BOX, zorder=8, clip_on=True)
+        for cells in snapshot.beams.values():
+            ends = snapshot.geometry.points[cells]
+            upright = np.ptp(ends[..., :2], axis=1).max(axis=1) < 1e-6
+            self.lines(ends[~upright], INK, 1.2, zorder=5)
+            self.axes.plot(*np.unique(self.flat(ends[upright, 0]), axis=0).T, "o", color=INK, mfc="none", ms=3, mew=0.6)
+
+    def _section_context(self, soil: Sheet) -> None:
+        snapshot, plane = self.snapshot, self.plane
+        self.lines(soil.rim(snapshot.state.material[soil.cells]), GREY, 0.6, zorder=4)
+        self._water_table(soil)
+        for sheet in snapshot.plates.values():
+            self.lines(plate_trace(sheet, plane), INK, 2.6, zorder=6, clip_on=not self._holds(sheet))
+        for cells in snapshot.beams.values():
+            ends = snapshot.geometry.points[cells]
+            away = np.abs(ends[..., plane.axis] - plane.at).max(axis=1)
+            self.lines(ends[away < away.min() + 0.01], INK, 1.2, zorder=5, alpha=1.0 if away.min() < 0.5 else 0.4)
+
+    def _holds(self, sheet: Sheet) -> bool:
+        points = sheet.corners[..., self.plane.across]
+        return bool(((points > self.window[0] - 1e-3) & (points < self.window[1] + 1e-3)).all())
+
+    def _water_table(self, soil: Sheet) -> None:
+        corners = self.snapshot.state.steady[soil.cells]
+        pressure = np.einsum("tcn,tn->tc", soil.barycentric(self.snapshot.geometry), corners)
+        crossed = (pressure.min(axis=1) < -1e-6) & (pressure.max(axis=1) > 0)
+        if crossed.any():
+            mesh, values = self.joined(soil[crossed], pressure[crossed])
+            self.axes.tricontour(mesh, values, [0.0], colors=WATER, linewidths=0.9, linestyles="--", zorder=4)
+
+
+def around(points: Iterable[Floats], whole: Floats) -> Floats:
+    """The part of the box `whole` that holds some points with a margin; all of it where little would be saved."""
+    wanted = np.vstack([each.reshape(-1, whole.shape[1]) for each in points])
+    if not len(wanted):
+        return whole
+    low, high = wanted.min(axis=0), wanted.max(axis=0)
+    margin = max(0.2 * (high - low).max(), 0.04 * np.ptp(whole, axis=0).max())
+    window = np.array([np.maximum(low - margin, whole[0]), np.minimum(high + margin, whole[1])])
+    return np.where(np.ptp(window, axis=0) > 0.75 * np.ptp(whole, axis=0), whole, window)
+
+
+def noticeable(points: Floats, values: Floats | Ints) -> Floats:
+    """The points at which a field is not negligible."""
+    size = np.nan_to_num(np.abs(values))
+    return points[size >= NOTICEABLE * size.max(initial=0)]
+
+
+def frame_around(snapshot: Snapshot, plane: Plane, points: Iterable[Floats]) -> Frame:
+    """A frame on the part of a plane that holds these points and the structures. A section reaches the ground."""
+    whole = snapshot.bounds[:, plane.across]
+    window = around([each[..., plane.across] for each in (*points, snapshot.structure_points())], whole).copy()
+    if plane.axis != 2:
+        window[1, 1] = whole[1, 1]
+    return Frame(snapshot, plane, window)

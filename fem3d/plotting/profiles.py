@@ -1,0 +1,152 @@
+"""Charts along lines: settlement across the site, fields with depth, and the forces in walls and piles."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from fem3d.arrays import Floats
+from fem3d.plotting.frames import AXIS_LABELS, frame_around, noticeable
+from fem3d.plotting.scales import axis_label, scale_for, shown_unit
+from fem3d.plotting.sheets import Plane, Sheet, plate_trace
+from fem3d.plotting.snapshot import Snapshot
+from fem3d.plotting.style import CONCRETE, GREY, INK, SERIES, chart
+from fem3d.plotting.wording import label, millimetres, plain
+
+STATIONS = 400
+
+
+def draw_settlement_profiles(path: Path, main: Snapshot, phases: Sequence[Snapshot]) -> None:
+    """Settlement along x and y through the focus, at the level of the plan, at the end of each phase."""
+    axes_along, level = main.long_axes, main.plan.at
+    where = "the ground surface" if level >= main.bounds[1, 2] else f"z = {plain(level)} m"
+    with chart(path, f"Settlement phase by phase, at {where}", 1.1 + 2.3 * len(axes_along)) as figure:
+        panels = figure.subplots(len(axes_along), sharey=True, squeeze=False)[:, 0]
+        for axes, axis in zip(panels, axes_along, strict=True):
+            _profile(axes, main, phases, axis)
+        panels[0].invert_yaxis()
+        handles, names = panels[0].get_legend_handles_labels()
+        kinds = dict(zip(names, handles, strict=True))
+        figure.legend(kinds.values(), kinds, loc="outside lower center", ncols=3, frameon=False)
+
+
+def _profile(axes: Axes, main: Snapshot, phases: Sequence[Snapshot], axis: int) -> None:
+    plane, origin = main.section(axis), main.geometry.origin
+    moving = noticeable(main.geometry.points, main.nodal("settlement"))
+    low, high = frame_around(main, plane, [moving]).window[:, 0]
+    xyz = np.tile(main.focus, (STATIONS + 1, 1))
+    xyz[:, axis] = np.sort(np.r_[np.linspace(low, high, STATIONS), main.focus[axis]])
+    for snapshot, colour in zip(phases, SERIES, strict=False):
+        top = _top(snapshot.cut(plane), axis, xyz[:, axis])
+        xyz[:, 2] = np.where(top < main.plan.at - 1e-3, top, main.plan.at)
+        values = snapshot.sample("settlement", xyz)
+        axes.plot(xyz[:, axis] + origin[axis], 1e3 * values, color=colour, label=_when(snapshot))
+        if snapshot.phase is main.phase:
+            peak = np.nanargmax(np.abs(values))
+            place = (xyz[peak, axis] + origin[axis], 1e3 * values[peak])
+            right = xyz[peak, axis] < low + 0.8 * (high - low)
+            style = {"textcoords": "offset points", "va": "top", "ha": "left" if right else "right", "color": colour}
+            axes.plot(*place, "o", color=colour, clip_on=False)
+            axes.annotate(f"{millimetres(values[peak])} mm", place, (6 if right else -6, -2), **style)
+    for name, raft in main.rafts.items():
+        if len(trace := plate_trace(raft, plane)[..., axis] + origin[axis]):
+            axes.axvspan(trace.min(), trace.max(), color=CONCRETE, alpha=0.3, lw=0, zorder=0, label="Under a raft")
+            style = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top", "color": GREY}
+            axes.text((trace.min() + trace.max()) / 2, 0.98, label(name, 14), **style)
+    axes.set(xlim=(low + origin[axis], high + origin[axis]), xlabel=AXIS_LABELS[axis], ylabel="Settlement, mm")
+    axes.set_title(f"Along {'yx'[axis]} = {plain(plane.at + origin[plane.axis])} m")
+    axes.locator_params(axis="x", nbins=8)
+    axes.margins(y=0.13)
+
+
+def _top(section: Sheet, axis: int, stations: Floats) -> Floats:
+    """The level of the highest soil at each station of a section."""
+    (x0, z0), (x1, z1) = section.rim()[..., [axis, 2]].transpose(1, 2, 0)
+    flat = np.abs(x1 - x0) > 1e-6
+    share = (stations[:, None] - x0[flat]) / (x1 - x0)[flat]
+    levels = z0[flat] + share * (z1 - z0)[flat]
+    return np.where((share > -1e-4) & (share < 1 + 1e-4), levels, -np.inf).max(axis=1, initial=-np.inf)
+
+
+def _when(snapshot: Snapshot) -> str:
+    return snapshot.caption.removeprefix("Phase ").partition(": ")[0]
+
+
+def draw_depth_profiles(path: Path, times: Sequence[Snapshot], places: dict[str, Floats]) -> None:
+    """Each field on the vertical through its place, at every saved time."""
+    with chart(path, "Profiles with depth", 4.3 + 0.06 * len(times)) as figure:
+        panels = figure.subplots(1, len(places), sharey=True, squeeze=False)[0]
+        levels = np.linspace(*np.sort(np.concatenate([each.bounds[:, 2] for each in times]))[[0, -1]], STATIONS)
+        for axes, (field, place) in zip(panels, places.items(), strict=True):
+            xyz = np.column_stack([np.tile(place[:2], (STATIONS, 1)), levels])
+            for snapshot, colour in zip(times, SERIES, strict=False):
+                axes.plot(
+                    snapshot.sample(field, xyz) * shown_unit(field)[1], levels, color=colour, label=_when(snapshot)
+                )
+            x, y, _ = place + times[0].geometry.origin
+            axes.set(xlabel=axis_label(field), title=f"At x = {plain(x)} m, y = {plain(y)} m", ylim=levels[[0, -1]])
+        panels[0].set_ylabel(AXIS_LABELS[2])
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+
+
+def draw_walls(path: Path, snapshot: Snapshot) -> None:
+    """At each level, the largest deflection, moment and shear anywhere along each wall."""
+    titles = ("Deflection since placed, mm", "Vertical bending M22, kNm/m", "Shear force Q2, kN/m")
+    walls = [name for name in snapshot.plates if name not in snapshot.rafts]
+    with chart(path, "Walls: the largest values at each level", 4.0, subtitle=snapshot.caption) as figure:
+        panels = figure.subplots(1, 3, sharey=True)
+        for name in walls:
+            levels, envelopes = _wall_envelopes(snapshot, name)
+            for axes, envelope in zip(panels, envelopes.T, strict=True):
+                axes.plot(envelope, levels, label=label(name))
+        for axes, title in zip(panels, titles, strict=True):
+            axes.set(xlabel=title, xlim=(0, None))
+        panels[0].set_ylabel(AXIS_LABELS[2])
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+
+
+def _wall_envelopes(snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
+    triangles, state = snapshot.geometry.plates[name], snapshot.state
+    moved = state.displacement[:, :2].copy()
+    moved[np.unique(triangles)] -= state.placed[name][:, :2]
+    nodal = np.column_stack([1e3 * moved, snapshot.nodal("m22"), snapshot.nodal("q2")])
+    sides = triangles[:, [[0, 3], [3, 1], [1, 4], [4, 2], [2, 5], [5, 0]]].reshape(-1, 2)
+    heights = snapshot.geometry.points[sides, 2]
+    sides, heights = (each[np.abs(heights[:, 1] - heights[:, 0]) > 1e-6] for each in (sides, heights))
+    levels, envelopes = np.linspace(heights.min(), heights.max(), 81), []
+    for level in levels:
+        share = (level - heights[:, 0]) / (heights[:, 1] - heights[:, 0])
+        met = (share > -1e-6) & (share < 1 + 1e-6)
+        values = nodal[sides[met, 0]] + share[met, None] * (nodal[sides[met, 1]] - nodal[sides[met, 0]])
+        envelopes.append([np.hypot(*values[:, :2].T).max(initial=0), *np.abs(values[:, 2:]).max(axis=0, initial=0)])
+    return levels, np.array(envelopes)
+
+
+def draw_piles(path: Path, snapshot: Snapshot) -> None:
+    """The load on each pile's head in plan, and every pile's forces with depth in the colour of that load."""
+    names = [name for name in snapshot.beams if name in snapshot.case.piles]
+    ends = np.vstack([snapshot.geometry.points[snapshot.beams[name]] for name in names]) + snapshot.geometry.origin
+    forces = np.vstack([snapshot.state.beam_forces[name] for name in names])
+    places, pile = np.unique(ends[:, 0, :2].round(4), axis=0, return_inverse=True)
+    levels, thrust = ends[..., 2], -forces[..., 0]
+    heads = np.array([thrust[pile == i].ravel()[levels[pile == i].argmax()] for i in range(len(places))])
+    scale = scale_for(heads)
+    colours = np.array(scale.colours)[np.digitize(scale.inside(heads), scale.levels) - 1]
+    diagrams = {"Axial compression, kN": thrust, "Bending moment, kNm": np.hypot(forces[..., 4], forces[..., 5])}
+    with chart(path, "Piles", 6.6, subtitle=snapshot.caption) as figure:
+        panels = figure.subplot_mosaic([["plan", "plan"], list(diagrams)], height_ratios=[5, 4])
+        plan = panels["plan"]
+        for sheet in snapshot.rafts.values():
+            outline = (sheet.rim() + snapshot.geometry.origin)[..., :2]
+            plan.add_collection(LineCollection(list(outline), colors=INK, linewidths=0.9))
+        plan.scatter(*places.T, s=45, c=colours, edgecolors=INK, linewidths=0.5, zorder=3)
+        plan.set(xlabel=AXIS_LABELS[0], ylabel=AXIS_LABELS[1])
+        plan.set_aspect("equal", adjustable="datalim")
+        scale.add_bar(figure, plan, "Load on the head, kN", below=False)
+        for title, values in diagrams.items():
+            lines = LineCollection(list(np.stack([values, levels], axis=-1)), colors=SERIES[0], linewidths=0.8)
+            panels[title].add_collection(lines)
+            panels[title].autoscale_view()
+            panels[title].set(xlabel=title, ylabel=AXIS_LABELS[2])

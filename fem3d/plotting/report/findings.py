@@ -1,0 +1,247 @@
+"""The tables of the report that come from the summary."""
+
+from typing import Any
+
+from fem3d.hand.limits import TITLES, format_value
+from fem3d.plotting.report.table import NONE, Cell, Table, table
+from fem3d.plotting.wording import OUTCOMES, day, figures, fixed, millimetres, plain
+
+Summary = dict[str, Any]
+SETTLEMENTS = {"max_settlement": "Largest", "mean_settlement": "Mean", "differential_settlement": "Differential"}
+SLOPES = {"tilt": "Tilt", "angular_distortion": "Angular distortion", "overall_distortion": "Overall distortion"}
+NOTICEABLE = 5e-5  # m
+BALANCED = 1e-3
+
+
+def _measure(key: str, value: float | None) -> str:
+    return format_value("angular_distortion", value) if key in SLOPES and value is not None else millimetres(value)
+
+
+def _after(phase: Summary) -> str:
+    when = "at the end" if phase["status"] == "converged" else "at the last converged step"
+    return f"{when} of phase {phase['name']}" + (f", day {day(phase['time'])}" if phase["time"] else "")
+
+
+def _place(point: list[float] | None) -> str:
+    return NONE if point is None else f"({', '.join(plain(each, 1) for each in point)})"
+
+
+def failures(summary: Summary) -> list[str]:
+    """Why the run is not whole, in sentences."""
+    found = [
+        f"Phase {phase['name']} {OUTCOMES[phase['status']]} at {phase['load_fraction']:.1%} of its changes"
+        + (f", with the mechanism near {_place(phase['mechanism'])}" if phase["mechanism"] else "")
+        + f". {phase['message']}"
+        for phase in summary["phases"]
+        if phase["status"] != "converged"
+    ]
+    found += [] if summary["finished"] else ["The run was stopped before its end: `fem3d solve --resume` continues it."]
+    return found + ([f"Not run: {', '.join(summary['not_run'])}."] if summary["not_run"] else [])
+
+
+def headlines(summary: Summary, phase: Summary) -> list[Cell]:
+    """The few numbers that lead the report, each with its name as the detail."""
+    error = summary.get("convergence", {}).get("max_settlement")
+    largest = millimetres(phase["max_settlement"])
+    if error and error.get("error") is not None:
+        largest = f"{millimetres(error['value'])} ± {millimetres(error['error'])}"
+    found = [Cell(f"{largest} mm", "", f"Largest settlement, phase {phase['name']}")]
+    if phase["max_heave"] > max(0.1 * phase["max_settlement"], NOTICEABLE):
+        found.append(Cell(f"{millimetres(phase['max_heave'])} mm", "", "Largest heave"))
+    for each in (each for each in summary["phases"] if each["safety_factor"] is not None):
+        found.append(Cell(fixed(each["safety_factor"], 2), "", f"Safety factor, phase {each['name']}"))
+    if checks := [check["passed"] for raft in summary["limits"].values() for check in raft]:
+        verdict = (
+            f"{len(checks)} of {len(checks)} pass" if all(checks) else f"{checks.count(False)} of {len(checks)} fail"
+        )
+        whole = "pass" if summary["status"] == "ok" else ""
+        found.append(
+            Cell(verdict, whole if all(checks) else "fail", "Limit checks" + " of converged phases" * (not whole))
+        )
+    return found
+
+
+def rafts(phase: Summary) -> list[Table]:
+    rows: list[list[str | Cell]] = []
+    for name, raft in phase["rafts"].items():
+        rows.append([name, *(_measure(key, raft[key]) for key in SETTLEMENTS | SLOPES)])
+        if any(abs(raft[key] - raft["since_placed"][key]) > NOTICEABLE for key in SETTLEMENTS):
+            since = (_measure(key, raft["since_placed"][key]) for key in SETTLEMENTS | SLOPES)
+            rows.append([Cell(text, "aside") for text in ("since placed", *since)])
+    stations = {"columns": "columns", "grid": "points of a grid"}
+    between = " or ".join(sorted({stations[raft["distortion_between"]] for raft in phase["rafts"].values()}))
+    note = (
+        f"Angular distortion is between adjacent {between}, net of tilt. Overall distortion is the differential "
+        "settlement over the distance in which it occurs."
+    )
+    header = ["Raft", *(f"{title}, mm" for title in SETTLEMENTS.values()), *SLOPES.values()]
+    return table("rafts", f"Settlement {_after(phase)}", header, rows, notes=[note])
+
+
+def verdicts(summary: Summary) -> list[Table]:
+    """A row for each raft, and a column for each limit."""
+
+    def cell(check: Summary | None) -> Cell:
+        if check is None:
+            return Cell(NONE)
+        value, limit = (format_value(check["quantity"], check[key]).removesuffix(" mm") for key in ("value", "limit"))
+        return Cell(f"{value} {'≤' if check['passed'] else '>'} {limit}", "pass" if check["passed"] else "fail")
+
+    checks = {name: {check["quantity"]: check for check in each} for name, each in summary["limits"].items()}
+    rows = [[name, *(cell(each.get(quantity)) for quantity in TITLES)] for name, each in checks.items()]
+    header = ["Raft", *(title + ", mm" * (quantity != "angular_distortion") for quantity, title in TITLES.items())]
+    sources = {check["source"].rpartition(" m; ")[2] for each in checks.values() for check in each.values()}
+    note = f"Movement since the raft was placed, in its worst phase. Limits: {'; '.join(sorted(sources))}."
+    return table("verdicts", "Against the limits", header, rows, notes=[note])
+
+
+def limit_details(summary: Summary) -> list[Table]:
+    rows = [
+        [
+            *(name, check["title"], check["phase"], check["source"]),
+            *(format_value(check["quantity"], check[key]) for key in ("value", "limit")),
+            Cell(f"{check['utilisation']:.0%}", "pass" if check["passed"] else "fail"),
+        ]
+        for name, checks in summary["limits"].items()
+        for check in checks
+    ]
+    header = ["Raft", "Check", "Worst phase", "Source of the limit", "Value", "Limit", "Used"]
+    return table("limits", "Limit checks in full", header, rows, words=4)
+
+
+def hand_checks(summary: Summary) -> list[Table]:
+    """Each hand method under the finite-element value that it estimates."""
+    by_raft, rows = summary["hand"], list[list[str | Cell]]()
+    methods = {key: method for raft in by_raft.values() for key, method in raft["methods"].items()}
+    for place, title in (("centre", "Finite elements, centre"), ("mean", "Finite elements, mean")):
+        keys = [key for key, method in methods.items() if method["compares_with"] == place]
+        cells = {key: [raft["methods"].get(key, {}) for raft in by_raft.values()] for key in keys}
+        if keys:
+            computed = (
+                next((m["finite_element"] for m in each if m), None) for each in zip(*cells.values(), strict=True)
+            )
+            rows.append([Cell(text, "strong") for text in (title, *map(millimetres, computed))])
+        rows += [[methods[key]["title"], *(millimetres(each.get("settlement")) for each in cells[key])] for key in keys]
+    header, note = (
+        ["Method", *by_raft],
+        "Final values under the loads of the last phase; `fem3d hand` shows the working.",
+    )
+    if len(by_raft) > len(rows) > 0:
+        turned = [[name, *(row[column] for row in rows)] for column, name in enumerate(by_raft, start=1)]
+        header, rows = ["Raft", *(getattr(row[0], "text", str(row[0])) for row in rows)], turned
+    return table("hand", "Hand checks of settlement, mm", header, rows, notes=[note])
+
+
+def hand_remarks(summary: Summary) -> list[Table]:
+    remarks: dict[tuple[str, str], list[str]] = {}
+    for name, raft in summary["hand"].items():
+        said = [(method["title"], method["note"]) for method in raft["methods"].values() if method["note"]]
+        said += [(key, f"Not applied: {lack}") for key, lack in raft["missing"].items()]
+        for remark in (*said, *(("All", note) for note in raft.get("notes", ()))):
+            remarks.setdefault(remark, []).append(name)
+    rows = [[method, ", ".join(names), text] for (method, text), names in remarks.items()]
+    return table("hand-remarks", "What the hand checks assume", ["Method", "Rafts", "Remark"], rows, words=3)
+
+
+def discretisation(summary: Summary) -> list[Table]:
+    """The values and error bars of `--converge`."""
+    found = summary.get("convergence", {})
+
+    def cell(key: str, bar: Summary | None) -> str:
+        if not bar or bar.get("error") is None:
+            return f"{_measure(key, bar['value'])}, no error bar" if bar else NONE
+        if key in SLOPES:
+            return _measure(key, bar["value"]) + (f" ± {bar['error'] / abs(bar['value']):.0%}" if bar["value"] else "")
+        return f"{millimetres(bar['value'])} ± {millimetres(bar['error'])}"
+
+    parts = [("Whole model", found), *found.get("rafts", {}).items()] if found else []
+    rows = [[name, *(cell(key, bars.get(key)) for key in SETTLEMENTS | SLOPES)] for name, bars in parts]
+    header = ["", *(f"{title}, mm" for title in SETTLEMENTS.values()), *SLOPES.values()]
+    return table("error-bars", "With the discretisation error", header, rows, notes=[found.get("message", "")])
+
+
+def phases(summary: Summary) -> list[Table]:
+    def row(phase: Summary) -> list[str | Cell]:
+        degrees = (phase[f"degree_of_{key}"] for key in ("dissipation", "settlement"))
+        return [
+            phase["name"],
+            Cell(OUTCOMES[phase["status"]], "" if phase["status"] == "converged" else "fail"),
+            day(phase["time"]) if timed else NONE,
+            *(
+                millimetres(None if phase["type"] == "safety" else phase[key])
+                for key in ("max_settlement", "max_heave")
+            ),
+            fixed(phase["max_excess_pore_pressure"] or None),
+            *(NONE if degree is None else fixed(100 * degree) for degree in degrees),
+            fixed(phase["safety_factor"], 3),
+        ]
+
+    timed = any(phase["time"] for phase in summary["phases"])
+    header = ["Phase", "Outcome", "Day", "Settlement, mm", "Heave, mm", "Excess pore pressure, kPa"]
+    header += ["Pressure dissipated, %", "Settlement reached, %", "Safety factor"]
+    return table("phases", "Largest values in each phase", header, map(row, summary["phases"]), words=2)
+
+
+def probes(phase: Summary) -> list[Table]:
+    rows = [
+        [
+            name,
+            millimetres(probe["settlement"]),
+            *map(millimetres, (probe["displacement"] or [None, None])[:2]),
+            fixed(probe["pore_pressure"] or None),
+            fixed(probe["excess_pore_pressure"] or None),
+            fixed(probe["effective_stress"] and probe["effective_stress"][2]),
+        ]
+        for name, probe in phase["probes"].items()
+    ]
+    header = ["Probe", "Settlement, mm", "ux, mm", "uy, mm", "Pore pressure, kPa", "Excess, kPa", "σ′zz, kPa"]
+    return table("probes", f"Probes {_after(phase)}", header, rows, notes=["Stress is positive in tension."])
+
+
+def pushes(phase: Summary) -> list[Table]:
+    rows = [[name, *map(fixed, pushed["force"])] for name, pushed in phase["displacements"].items()]
+    return table(
+        "pushes", f"Force of prescribed displacements {_after(phase)}", ["Name", "Fx, kN", "Fy, kN", "Fz, kN"], rows
+    )
+
+
+def structures(phase: Summary) -> list[Table]:
+    """The largest forces in every structure."""
+    titles = {
+        "max_settlement": "Settlement, mm",
+        "max_deflection": "Deflection, mm",
+        "mean_contact_pressure": "Mean contact pressure, kPa",
+        "max_axial_force": "Axial force, kN",
+        "max_moment": "Moment, kNm{}",
+        "max_shear": "Shear, kN{}",
+    }
+    found = []
+    for kind in ("rafts", "walls", "beams", "piles"):
+        rows = [
+            [
+                name,
+                *((millimetres if title.endswith("mm") else fixed)(values.get(key)) for key, title in titles.items()),
+            ]
+            for name, values in phase[kind].items()
+        ]
+        header = [kind[:-1].title(), *(title.format("/m" * (kind in ("rafts", "walls"))) for title in titles.values())]
+        found += table(f"forces-{kind}", f"{kind.title()}: largest values {_after(phase)}", header, rows)
+    return found
+
+
+def equilibrium(summary: Summary) -> list[Table]:
+    def row(phase: Summary) -> list[str | Cell]:
+        error = phase["equilibrium_error"]
+        balance = Cell(NONE) if error is None else Cell(fixed(100 * error, 3), "" if error <= BALANCED else "fail")
+        forces = (fixed(value) for value in (-phase["applied"][2], phase["reaction"][2], *phase["reaction"][:2]))
+        return [
+            phase["name"],
+            *forces,
+            balance,
+            *(figures(phase[key], 1) for key in ("steps", "iterations", "unknowns")),
+        ]
+
+    header = ["Phase", "Load down, kN", "Reaction z, kN", "Reaction x, kN", "Reaction y, kN", "Out of balance, %"]
+    note = "Loads and reactions are changes since the initial phase. An error of more than 0.1 % is marked."
+    rows = map(row, summary["phases"])
+    return table("equilibrium", "Equilibrium", [*header, "Steps", "Iterations", "Unknowns"], rows, notes=[note])

@@ -1,0 +1,141 @@
+"""The data of the report's interactive view, which plotly.js draws. `viewer.js` reads it."""
+
+import base64
+import gzip
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fem3d.arrays import Floats
+from fem3d.plotting.cutaway import Cutaway, open_block
+from fem3d.plotting.scales import PEAKED, axis_label, scale_for, shown_unit
+from fem3d.plotting.sheets import Sheet, weld
+from fem3d.plotting.snapshot import Snapshot
+from fem3d.plotting.solids import enlargement, eye
+from fem3d.results.fields import FIELDS
+from fem3d.results.results import Results
+
+SHOWN = ("settlement", "ux", "uy", "excess_pore_pressure", "pore_pressure", "effective_stress_zz", "plastic")
+SHOWN_ON_PLATES = ("contact_pressure", "m11", "m22")
+BUDGET = 6_000_000  # characters of data, after which no further time is added
+MOST_TIMES = 16
+COARSE = 4000  # triangles: a surface with fewer is split, so that its mid-side nodes show
+STEPS = 65535  # of a packed value
+
+
+class ViewerParts(NamedTuple):
+    model: dict[str, Any]
+    library: str
+    left_out: int
+
+
+class _Arrays:
+    """Arrays as compressed text. One that recurs is kept once."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[str, int] = {}
+
+    def add(self, array: np.ndarray, kind: str) -> int:
+        return self.numbers.setdefault(_packed(array.astype(kind).tobytes()), len(self.numbers))
+
+    def scaled(self, values: Floats) -> dict[str, float]:
+        """Values in sixteen bits: `low + step * code`."""
+        low, step = float(values.min()), float(np.ptp(values)) / STEPS
+        return {"array": self.add(np.round((values - low) / (step or 1)), "<u2"), "low": low, "step": step}
+
+
+def _packed(data: bytes) -> str:
+    return base64.b64encode(gzip.compress(data, 4, mtime=0)).decode()
+
+
+@cache
+def _library() -> str:
+    return _packed((files("plotly") / "package_data" / "plotly.min.js").read_bytes())
+
+
+def viewer_parts(results: Results) -> ViewerParts:
+    """The main phase, then the ends of the others from the last, then their outputs, while there is room."""
+    main, arrays = Snapshot(results), _Arrays()
+    block = open_block(main)
+    saved = [(name, time) for name in results.phases for time in results.times(name)]
+    wanted = sorted(
+        saved[::-1], key=lambda when: (when[1] != results.times(when[0])[-1], when[0] != main.phase["name"])
+    )
+    states: dict[tuple[str, float], dict[str, Any]] = {}
+    for when in wanted[:MOST_TIMES]:
+        if sum(map(len, arrays.numbers)) < BUDGET:
+            states[when] = _state(main.at(*when), block, arrays)
+    model = {
+        "arrays": list(arrays.numbers),
+        "states": [states[when] for when in saved if when in states],
+        "first": [when for when in saved if when in states].index(wanted[0]),
+        "fields": {
+            name: {
+                "title": FIELDS[name].title,
+                "key": axis_label(name),
+                "unit": shown_unit(name)[0],
+                "on": FIELDS[name].on,
+            }
+            for name in (*SHOWN, *SHOWN_ON_PLATES)
+        },
+        "order": [*SHOWN, *SHOWN_ON_PLATES],
+        "origin": main.geometry.origin.tolist(),
+        "box": [main.geometry.points.min(axis=0).tolist(), main.geometry.points.max(axis=0).tolist()],
+        "eye": eye(block).tolist(),
+    }
+    return ViewerParts(model, _library(), len(saved) - len(states))
+
+
+def _state(snapshot: Snapshot, like: Cutaway, arrays: _Arrays) -> dict[str, Any]:
+    box = snapshot.bounds.copy()
+    if like.box[1, 2] < like.snapshot.bounds[1, 2]:
+        box[1, 2] = min(box[1, 2], like.box[1, 2])
+    block, seen = Cutaway(snapshot, box, like.through), dict[str, list[Floats]]()
+
+    def surfaces(*sheets: Sheet) -> list[dict[str, Any]]:
+        return [_surface(snapshot, sheet, arrays, seen) for sheet in sheets if len(sheet)]
+
+    whole = surfaces(*snapshot.plates.values())
+    views = {"open": surfaces(block.soil(), *block.plates()), "whole": surfaces(snapshot.skin) + whole, "hidden": whole}
+    values = {name: np.concatenate(each) for name, each in seen.items()}
+    scales = {
+        name: scale_for(each, np.ones(len(each)) if name in PEAKED else None)
+        for name, each in values.items()
+        if name == "settlement" or np.nan_to_num(each).any()
+    }
+    return {
+        "name": snapshot.caption.removeprefix("Phase ").partition(": ")[0],
+        "caption": snapshot.caption,
+        "views": views,
+        "scales": {name: {"levels": scale.levels.tolist(), "colours": scale.colours} for name, scale in scales.items()},
+        "outlines": [sheet.rim().round(3).tolist() for sheet in snapshot.plates.values()],
+        "beams": [snapshot.geometry.points[cells].round(3).tolist() for cells in snapshot.beams.values()],
+        "enlargement": enlargement(box, np.nanmax(snapshot.nodal("total_displacement"))),
+    }
+
+
+def _surface(snapshot: Snapshot, sheet: Sheet, arrays: _Arrays, seen: dict[str, list[Floats]]) -> dict[str, Any]:
+    """The triangles of soil that a plate hides come last, so that the page can leave them out."""
+    covered = np.zeros(len(sheet), bool) if sheet.plate else snapshot.covered(sheet)
+    sheet, bare = sheet[~covered] + sheet[covered], int((~covered).sum())
+    while len(sheet) < COARSE // (8 if sheet.plate else 1):
+        sheet, bare = sheet.split(), 4 * bare
+    on, elsewhere = snapshot.on(sheet), "soil" if sheet.plate else "plates"
+    values = {n: on(n) * shown_unit(n)[1] for n in (*SHOWN, *SHOWN_ON_PLATES) if FIELDS[n].on != elsewhere}
+    # Stress jumps a little between elements: parting every corner for that would make the file six times as large.
+    first, triangles = weld(
+        sheet.corners, *(each for name, each in values.items() if "stress" not in name and name != "plastic")
+    )
+    uses = np.bincount(triangles.ravel())
+    joined = {name: np.bincount(triangles.ravel(), each.ravel()) / uses for name, each in values.items()}
+    for name, each in joined.items():
+        seen.setdefault(name, []).append(each)
+    return {
+        "plate": sheet.plate,
+        "bare": bare,
+        "points": [arrays.add(along, "<f4") for along in sheet.corners.reshape(-1, 3)[first].T],
+        "triangles": arrays.add(np.diff(triangles.T.ravel(), prepend=0), "<i4"),
+        "values": {name: arrays.scaled(each) for name, each in joined.items() if np.isfinite(each).all()},
+    }

@@ -1,0 +1,160 @@
+"""Surfaces through the model, as triangles that each lie in one cell, so that any field is exact at their corners."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pyvista
+
+from fem3d.analysis.state import Geometry
+from fem3d.arrays import Bools, Floats, Ints
+from fem3d.elements.shapes import TET_FACES, TRIANGLE_EDGES, area_vectors, tet_gradients
+from fem3d.results.sampling import NUDGE
+
+QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])  # of a triangle with its mid-side points
+_MIXERS = np.random.default_rng(0).integers(2**62, size=32) * 2 + 1
+
+
+class Plane(NamedTuple):
+    """The plane on which one local coordinate has a given value."""
+
+    axis: int
+    at: float
+
+    @property
+    def across(self) -> list[int]:
+        """The two axes that lie in the plane."""
+        return [axis for axis in range(3) if axis != self.axis]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Triangles in local coordinates, in elements of soil or, when `plate` is named, in triangles of that plate."""
+
+    corners: Floats  # (n, 3, 3)
+    cells: Ints  # (n,)
+    plate: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __getitem__(self, chosen: Bools) -> "Sheet":
+        return Sheet(self.corners[chosen], self.cells[chosen], self.plate)
+
+    def __add__(self, other: "Sheet") -> "Sheet":
+        return Sheet(np.vstack([self.corners, other.corners]), np.r_[self.cells, other.cells], self.plate)
+
+    def split(self) -> "Sheet":
+        """Each triangle as four."""
+        points = np.hstack([self.corners, self.corners[:, TRIANGLE_EDGES].mean(axis=2)])
+        return Sheet(points[:, QUARTERS].reshape(-1, 3, 3), self.cells.repeat(4), self.plate)
+
+    def refined(self, count: int) -> "Sheet":
+        """Split once, so that mid-side nodes show, and then while there are at most `count` triangles."""
+        sheet = self.split()
+        while 0 < 4 * len(sheet) <= count:
+            sheet = sheet.split()
+        return sheet
+
+    def beyond(self, plane: Plane, side: int) -> "Sheet":
+        """The part on the higher (1) or lower (-1) side of a plane."""
+        height = side * (self.corners[..., plane.axis] - plane.at)
+        whole = (height > -10 * NUDGE).all(axis=1)
+        crossing = self[~whole & (height > 10 * NUDGE).any(axis=1)]
+        if not len(crossing):
+            return self[whole]
+        grid = _loose_cells(crossing.corners, crossing.cells, pyvista.CellType.TRIANGLE)
+        normal = np.eye(3)[plane.axis]
+        part = _as_sheet(grid.clip(side * normal, plane.at * normal, invert=False))
+        return self[whole] + replace(part, plate=self.plate)
+
+    def barycentric(self, geometry: Geometry) -> Floats:
+        """Where each corner lies in its cell: (n, 3, 4) in soil, (n, 3, 3) on a plate."""
+        if self.plate is None:
+            solids = geometry.points[geometry.tets[self.cells, :4]]
+        else:
+            flat = geometry.points[geometry.plates[self.plate][self.cells, :3]]
+            solids = np.hstack([flat, (flat[:, 0] + area_vectors(flat))[:, None]])
+        weights = (self.corners - solids[:, :1]) @ tet_gradients(solids)[0].transpose(0, 2, 1)
+        weights[..., 0] += 1
+        return weights if self.plate is None else weights[..., :3]
+
+    def cell_edges(self, geometry: Geometry) -> Bools:
+        """Which sides, (n, 3) in the order of `TRIANGLE_EDGES`, lie where two cells meet."""
+        on_face = np.abs(self.barycentric(geometry)) < 1e-4
+        return on_face[:, TRIANGLE_EDGES].all(axis=2).sum(axis=2) > on_face.all(axis=1).sum(axis=1, keepdims=True)
+
+    def rim(self, groups: Ints | None = None) -> Floats:
+        """The sides, (n, 2, 3), that border the sheet, or that part one group of its triangles from another."""
+        labels = np.zeros(len(self)) if groups is None else groups
+        first, triangles = weld(self.corners, np.repeat(labels[:, None], 3, axis=1))
+        sides = np.sort(triangles[:, TRIANGLE_EDGES].reshape(-1, 2), axis=1)
+        _, one, uses = np.unique(sides[:, 0] * len(first) + sides[:, 1], return_index=True, return_counts=True)
+        return self.corners.reshape(-1, 3)[first][sides[one[uses == 1]]]
+
+
+def weld(corners: Floats, *values: np.ndarray) -> tuple[Ints, Ints]:
+    """Join the corners that agree in place and in every value, each (n, 3), so that jumps in a field stay sharp.
+
+    Returns one of the flattened corners for each joined point, and the triangles in terms of those points.
+    """
+    columns = [*(corners.reshape(-1, 3).T / (100 * NUDGE))]
+    for each in values:
+        column = np.nan_to_num(each.ravel().astype(float))
+        columns.append(column * 1e5 / (np.abs(column).max(initial=0) or 1))
+    # The shift keeps round coordinates away from the points where rounding flips.
+    keys = _MIXERS[: len(columns)] @ np.floor(np.array(columns) + 0.382).astype(np.int64)
+    _, first, joined = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(first)  # neighbours keep near numbers, which compress well
+    return first[order], np.argsort(order)[joined].reshape(-1, 3)
+
+
+def _loose_cells(corners: Floats, cells: Ints, kind: pyvista.CellType) -> pyvista.UnstructuredGrid:
+    numbers = np.arange(corners.size // 3).reshape(corners.shape[:2])
+    grid = pyvista.UnstructuredGrid({kind: numbers}, corners.reshape(-1, 3))
+    grid.cell_data["cell"] = cells
+    return grid
+
+
+def _as_sheet(surface: pyvista.DataSet) -> Sheet:
+    if not surface.n_cells:
+        return Sheet(np.zeros((0, 3, 3)), np.zeros(0, int))
+    grid = surface.cast_to_unstructured_grid().triangulate()
+    corners = np.asarray(grid.points)[grid.cell_connectivity.reshape(-1, 3)]
+    longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+    sliver = np.linalg.norm(area_vectors(corners), axis=1) <= 20 * NUDGE * longest
+    return Sheet(corners, np.asarray(grid.cell_data["cell"]))[~sliver]
+
+
+def cut_soil(geometry: Geometry, active: Bools, plane: Plane) -> Sheet:
+    """The active soil on a plane. Where the plane runs along faces, it shows the soil on their lower side."""
+    along = geometry.points[:, plane.axis][geometry.tets[:, :4].T]
+    low, high = along.min(axis=0), along.max(axis=0)
+    at = plane.at + (NUDGE if abs(plane.at - low.min()) < 2 * NUDGE else -NUDGE)
+    cells = np.flatnonzero(active & (low < at) & (high > at))
+    if not len(cells):
+        return _as_sheet(pyvista.PolyData())
+    normal = np.eye(3)[plane.axis]
+    grid = _loose_cells(geometry.points[geometry.tets[cells, :4]], cells, pyvista.CellType.TETRA)
+    return _as_sheet(grid.slice(normal, at * normal, generate_triangles=True))
+
+
+def soil_skin(geometry: Geometry, active: Bools) -> Sheet:
+    """The faces of the active soil that no other soil shares, with outward normals."""
+    cells = np.flatnonzero(active)
+    faces = geometry.tets[cells][:, TET_FACES[:, :3]].reshape(-1, 3)
+    keys = _MIXERS[np.arange(3)] @ np.sort(faces, axis=1).T.astype(np.int64)
+    _, one, uses = np.unique(keys, return_index=True, return_counts=True)
+    outside = np.sort(one[uses == 1])
+    return Sheet(geometry.points[faces[outside]], cells[outside // 4])
+
+
+def plate_sheet(geometry: Geometry, name: str) -> Sheet:
+    triangles = geometry.plates[name]
+    return Sheet(geometry.points[triangles[:, :3]], np.arange(len(triangles)), name)
+
+
+def plate_trace(sheet: Sheet, plane: Plane) -> Floats:
+    """The segments, (n, 2, 3), in which a plate that is not parallel to a plane meets it."""
+    rims = np.vstack([sheet.beyond(plane, side).rim() for side in (1, -1)])
+    return rims[(np.abs(rims[..., plane.axis] - plane.at) < 20 * NUDGE).all(axis=1)]

@@ -1,0 +1,169 @@
+"""One saved time of a run, with what every picture of it needs."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fem3d.arrays import Bools, Floats
+from fem3d.case.shapes import Shaped
+from fem3d.elements.shapes import area_vectors
+from fem3d.plotting.sheets import Plane, Sheet, cut_soil, plate_sheet, soil_skin
+from fem3d.plotting.wording import OUTCOMES, day, label, main_phase
+from fem3d.results.fields import FIELDS
+from fem3d.results.nodal import AtNodes
+from fem3d.results.results import Results
+from fem3d.results.sampling import NUDGE, AtPoints, Found, Places, locate_on_plate
+
+THIN = 0.12  # a model narrower than this share of its length is a slice
+NOWHERE = Found(np.zeros(0, int), np.zeros(0, int), np.zeros((0, 4)))
+
+
+class Snapshot:
+    """Coordinates are local. With no phase and no time, it is the end of the main phase."""
+
+    def __init__(self, results: Results, phase: str | None = None, time: float | None = None) -> None:
+        if phase is None:
+            phase = _phase_at(results, time)
+        self.state = results.state(phase, time)
+        self.results, self.case, self.geometry = results, results.case, results.geometry
+        self.phase: dict[str, Any] = next(each for each in results.summary["phases"] if each["name"] == phase)
+        self.at_nodes = AtNodes(self.geometry, self.state)
+        self.plates = {n: plate_sheet(self.geometry, n) for n in self.geometry.plates if n in self.state.placed}
+        self.rafts = {name: sheet for name, sheet in self.plates.items() if name in self.case.rafts}
+        self.beams = {name: cells for name, cells in self.geometry.beams.items() if name in self.state.placed}
+        self._cuts: dict[Plane, Sheet] = {}
+
+    def at(self, phase: str, time: float | None = None) -> "Snapshot":
+        """Another time of the same run, or this one."""
+        time = self.results.times(phase)[-1] if time is None else time
+        return self if (phase, time) == (self.phase["name"], self.state.time) else Snapshot(self.results, phase, time)
+
+    @property
+    def caption(self) -> str:
+        """Which phase and time this is, and whether it is to be trusted."""
+        words = f"Phase {label(self.phase['name'])}" + (f", day {day(self.state.time)}" if self.state.time else "")
+        if self.phase["type"] == "safety":
+            return f"{words}: strength reduced, so the size of the movement has no meaning"
+        if self.phase["status"] != "converged" and self.state.time == self.phase["time"]:
+            share = self.phase["load_fraction"]
+            return f"{words}: {OUTCOMES[self.phase['status']]}; last converged state, at {share:.0%} of its changes"
+        return words
+
+    @cached_property
+    def skin(self) -> Sheet:
+        return soil_skin(self.geometry, self.state.active)
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """The lowest and highest coordinates, (2, 3), of all that is active."""
+        points = self.geometry.points[np.isfinite(self.at_nodes("displacement")[:, 0])]
+        return np.array([points.min(axis=0), points.max(axis=0)])
+
+    @property
+    def long_axes(self) -> list[int]:
+        """The plan axes along which a section shows something, the longer first: only one for a thin slice."""
+        size = np.ptp(self.bounds, axis=0)[:2]
+        return [axis for axis in ((0, 1) if 2 * size[0] > size[1] else (1, 0)) if size[axis] > THIN * size.max()]
+
+    @cached_property
+    def focus(self) -> Floats:
+        """The point that sections go through: that of the largest settlement or heave, on a raft if there is one."""
+        movement = np.abs(self.nodal("settlement"))
+        if self.rafts:
+            on_raft = np.zeros(len(movement), bool)
+            on_raft[np.concatenate([self.geometry.plates[name] for name in self.rafts])] = True
+            movement = np.where(on_raft, movement, np.nan)
+        return self.peak(movement)
+
+    def peak(self, nodal: Floats) -> Floats:
+        """The node of the largest value; the middle one of several equals."""
+        points = self.geometry.points[nodal >= np.nanmax(nodal) * (1 - 1e-6)]
+        return points[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]
+
+    @cached_property
+    def buried(self) -> bool:
+        """Whether soil lies over the focus, or over its raft next to it."""
+        centres = [sheet.corners.mean(axis=1) for sheet in self.rafts.values()] or [self.focus[None]]
+        nearest = np.vstack(centres)[np.linalg.norm(np.vstack(centres) - self.focus, axis=1).argmin()]
+        above = nearest + np.array([0, 0, 2e-3 * np.ptp(self.bounds[:, 2])])
+        return bool(np.isfinite(self.sample("excess_pore_pressure", above[None]))[0])
+
+    @property
+    def plan(self) -> Plane:
+        """The level of the plan: that of the focus if it is on a raft or buried, and otherwise the ground surface."""
+        return Plane(2, float(self.focus[2] if self.rafts or self.buried else self.bounds[1, 2]))
+
+    def section(self, along: int, through: Floats | None = None) -> Plane:
+        """The vertical plane along x (0) or y (1) through a point, or through the focus."""
+        return Plane(1 - along, float((self.focus if through is None else through)[1 - along]))
+
+    def loaded_outlines(self) -> list[Floats]:
+        """The plan outlines, in survey coordinates, of the active area loads and prescribed displacements."""
+        active = next(stage.active for stage in self.case.stages() if stage.phase.name == self.phase["name"])
+        shapes = [shape for name, shape in (self.case.loads | self.case.displacements).items() if name in active]
+        return [np.array(s.outline().exterior.coords) for s in shapes if isinstance(s, Shaped) and s.has_shape]
+
+    def nodal(self, field: str) -> Floats:
+        return FIELDS[field].compute(self.at_nodes)
+
+    def places(self, points: Floats) -> Places:
+        return Places(self.case, self.geometry, points + self.geometry.origin, self.state.active, self.state.placed)
+
+    def sample(self, field: str, points: Floats) -> Floats:
+        return FIELDS[field].compute(AtPoints(self.places(points), self.state))
+
+    def structure_points(self) -> Floats:
+        cells = self.geometry.plates | self.geometry.beams
+        return np.vstack([np.zeros((0, 3)), *(self.geometry.points[cells[name].ravel()] for name in self.state.placed)])
+
+    def cut(self, plane: Plane) -> Sheet:
+        if plane not in self._cuts:
+            self._cuts[plane] = cut_soil(self.geometry, self.state.active, plane)
+        return self._cuts[plane]
+
+    def seen(self, plane: Plane) -> Sheet:
+        """The soil that a plane shows. A plan also shows the ground where that is lower, as in a pit."""
+        if plane.axis != 2:
+            return self.cut(plane)
+        normals = area_vectors(self.skin.corners)
+        ground = self.skin[normals[:, 2] > 1e-3 * np.linalg.norm(normals, axis=1)].beyond(plane, -1)
+        return ground[ground.corners[..., 2].min(axis=1) < plane.at - 10 * NUDGE] + self.cut(plane)
+
+    def covered(self, soil: Sheet) -> Bools:
+        """Which triangles of soil lie against an active plate."""
+        centres, hidden = soil.corners.mean(axis=1), np.zeros(len(soil), bool)
+        for name, plate in self.plates.items():
+            low, high = plate.corners.min(axis=(0, 1)) - 1e-3, plate.corners.max(axis=(0, 1)) + 1e-3
+            if len(near := np.flatnonzero(((centres > low) & (centres < high)).all(axis=1))):
+                found = locate_on_plate(self.geometry.points, self.geometry.plates[name], centres[near])
+                hidden[near[found.rows]] = True
+        return hidden
+
+    def on(self, sheet: Sheet) -> "OnSheet":
+        return OnSheet(self, sheet)
+
+
+class OnSheet:
+    """Fields at the corners of a sheet, as `Results.sample` would give them, with no search for the cells."""
+
+    def __init__(self, snapshot: Snapshot, sheet: Sheet) -> None:
+        self._count, weights = len(sheet), sheet.barycentric(snapshot.geometry)
+        found = Found(np.arange(3 * len(sheet)), sheet.cells.repeat(3), weights.reshape(-1, weights.shape[2]))
+        places = snapshot.places(sheet.corners.reshape(-1, 3))
+        places.soil, places.plates = (found, {}) if sheet.plate is None else (NOWHERE, {sheet.plate: found})
+        self.basic = AtPoints(places, snapshot.state)
+
+    def __call__(self, field: str) -> Floats:
+        """(triangles, 3), with a last axis of components if the field has them."""
+        values = FIELDS[field].compute(self.basic)
+        return values.reshape(self._count, 3, *values.shape[1:])
+
+
+def _phase_at(results: Results, time: float | None) -> str | None:
+    """The phase to show. When none fits, `Results.state` says why."""
+    phases = [phase["name"] for phase in results.summary["phases"] if phase["type"] != "safety"]
+    if time is None:
+        return (main_phase(results.summary) or {}).get("name")
+    saved = results.state(None, time).time
+    return next(name for name in reversed(phases) if saved in results.times(name))

@@ -1,0 +1,50 @@
+"""Numbers and names as figures and the report write them."""
+
+import math
+from typing import Any
+
+OUTCOMES = {"converged": "converged", "collapsed": "collapsed", "not_converged": "did not converge"}
+
+
+def fixed(value: float | None, decimals: int = 1) -> str:
+    """A number with a true minus sign and no negative zero; a dash for none."""
+    if value is None or math.isnan(value):
+        return "–"
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def figures(value: float | None, count: int = 3) -> str:
+    """A number to at least `count` significant figures."""
+    if not value or not math.isfinite(value):
+        return fixed(value, 0)
+    decimals = count - 1 - math.floor(math.log10(abs(value)))
+    return fixed(value, max(decimals, 0)) if decimals < count + 4 else f"{value:.{count - 1}e}".replace("-", "−")
+
+
+def plain(value: float, decimals: int = 2) -> str:
+    """A coordinate or a time, without trailing zeros."""
+    return f"{round(value, decimals):z.12g}".replace("-", "−")
+
+
+def millimetres(metres: float | None) -> str:
+    """To a tenth of a millimetre, or to two figures when that would hide the value."""
+    if metres is not None and 1e-6 < abs(metres) < 1e-3:
+        return figures(1e3 * metres, 2)
+    return fixed(None if metres is None else 1e3 * metres)
+
+
+def day(time: float) -> str:
+    return plain(time, 0) if time >= 1000 else f"{time:.4g}"
+
+
+def label(name: str, longest: int = 30) -> str:
+    """A user's name, short enough for a chart. Legends would leave out one that starts with an underscore."""
+    name = " ".join(name.split())
+    short = name if len(name) <= longest else name[: longest - 1] + "…"
+    return "\u200b" + short if short.startswith("_") else short
+
+
+def main_phase(summary: dict[str, Any]) -> dict[str, Any] | None:
+    """The phase to lead with: the last that converged, unless that is the initial one, and never a safety phase."""
+    ended = [phase for phase in summary["phases"] if phase["type"] != "safety"]
+    return ([phase for phase in ended[1:] if phase["status"] == "converged"] or ended or [None])[-1]

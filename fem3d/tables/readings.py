@@ -1,0 +1,135 @@
+"""Settlements measured on site: a column for each point, or a row for each reading, against days or dates."""
+
+import os
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
+
+from fem3d.errors import InputError
+from fem3d.tables.reading import read_table
+from fem3d.tables.sheets import as_text
+from fem3d.tables.table import Table
+
+COLUMNS = {
+    "day": ["days", "time", "t", "elapsed", "elapsed time"],
+    "date": ["survey date", "reading date"],
+    "point": ["probe", "name", "marker", "station", "id"],
+    "settlement": ["settlements", "reading", "measured", "measured settlement"],
+    "remark": ["remarks", "note", "notes", "comment", "comments"],
+}
+LARGEST_PLAIN = 2.0  # m: a larger number with no unit is surely in millimetres
+ISO_ADVICE = "Write dates as 2024-03-31."
+_NUMERIC_DATE = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4})")
+_DATE_FORMATS = ("%Y/%m/%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y")
+
+
+@dataclass(frozen=True)
+class Series:
+    """The readings of one point, in order of time: days since the first phase, and metres, positive down."""
+
+    name: str
+    days: tuple[float, ...]
+    settlements: tuple[float, ...]
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether they start from zero after construction did, and so count from the first of them."""
+        return self.days[0] > 0 and self.settlements[0] == 0
+
+
+def read_readings(path: str | os.PathLike[str], start: str | None = None) -> tuple[list[Series], list[str]]:
+    """The series of a CSV file or a workbook, and warnings. With dates, `start` is the date of day 0."""
+    table = read_table(path, COLUMNS)
+    days, readings = _days(table, start), defaultdict(list)
+    for names, key in _value_columns(table):
+        for row, (name, value) in enumerate(zip(names, _settlements(table, key), strict=True)):
+            if value is not None:
+                readings[name].append((days[row], row, value))
+    if not readings:
+        raise table.error("there are no settlements", "Add a column 'settlement [mm]', or a column for each point.")
+    found = [_series(table, name, sorted(rows)) for name, rows in readings.items()]
+    if rising := [each.name for each in found if min(each.settlements) < -max(each.settlements)]:
+        table.note(f"the readings of {', '.join(rising)} are negative, which is heave: settlement is positive down")
+    return found, list(dict.fromkeys(table.notes))
+
+
+def _series(table: Table, name: str, rows: list[tuple[float, int, float]]) -> Series:
+    for (before, _, _), (day, row, _) in pairwise(rows):
+        if day == before:
+            raise table.error(f"'{name}' is read twice on day {day:g}", "Keep one, or name the points apart.", row)
+    return Series(name, tuple(day for day, _, _ in rows), tuple(value for _, _, value in rows))
+
+
+def _value_columns(table: Table) -> list[tuple[list[str], str]]:
+    """Each column of settlements, with the name of the point in each of its rows."""
+    if "point" in table:
+        names = table.texts("point")
+        if "" in names:
+            raise table.error("the point has no name", "Name the point in every row.", names.index(""))
+        return [(names, "settlement")]
+    if "settlement" in table:
+        return [(["settlement"] * len(table.rows), "settlement")]
+    points = {key: column.heading for key, column in table.columns.items() if key not in COLUMNS}
+    return [([re.sub(r"[\s_]*[(\[].*[)\]]$", "", name)] * len(table.rows), key) for key, name in points.items()]
+
+
+def _settlements(table: Table, key: str) -> list[float | None]:
+    column = table.column(key)
+    values = table.optional_numbers(key, "m")
+    if column.unit is None:
+        remedy = f"State the unit in the heading, as '{column.heading} [mm]'."
+        if any(abs(value or 0) > LARGEST_PLAIN for value in values):
+            raise table.error(f"column '{column.heading}' has no unit, and its values are too large for metres", remedy)
+        table.note("settlements with no unit are read as metres")
+    return values
+
+
+def _days(table: Table, start: str | None) -> list[float]:
+    if "day" in table and not ("date" in table and any(":" in text for text in table.texts("day"))):
+        days = table.numbers("day", "day")
+    elif "date" in table:
+        dates, zero = _dates(table), _day_zero(table, start)
+        days = [(date - zero).total_seconds() / 86400 for date in dates]
+    else:
+        raise table.error("there is no column 'day' or 'date'", "Add one: days count from the start of the first phase.")
+    if min(days) < 0:
+        raise table.error("this reading is before day 0", "Days count from the first phase.", days.index(min(days)))
+    return days
+
+
+def _day_zero(table: Table, start: str | None) -> datetime:
+    stated = ([as_text(cell) for cell in row.cells] for row in table.preamble)
+    start = start or next((row[1] for row in stated if len(row) > 1 and row[0].casefold().strip(":") == "start"), None)
+    if start is None:
+        remedy = "Give the date of day 0 with --start 2024-03-31, or in a row 'start, 2024-03-31' above the header."
+        raise table.error("the readings have dates, but the date on which the first phase starts is unknown", remedy)
+    zero = _date(start, None)
+    if zero is None:
+        raise InputError(f"the start '{start}' is not a date", ISO_ADVICE)
+    return zero
+
+
+def _dates(table: Table) -> list[datetime]:
+    texts = table.texts("date")
+    numeric = [found for text in texts if (found := _NUMERIC_DATE.fullmatch(text))]
+    day_first = any(int(found[1]) > 12 or found[2] == "." for found in numeric)
+    if numeric and day_first == any(int(found[3]) > 12 for found in numeric):
+        raise table.error("the dates do not show whether the day or the month comes first", ISO_ADVICE)
+    dates = [_date(text, day_first) for text in texts]
+    if None in dates:
+        raise table.error(f"'{texts[dates.index(None)]}' is not a date", ISO_ADVICE, dates.index(None))
+    return [date for date in dates if date]
+
+
+def _date(text: str, day_first: bool | None) -> datetime | None:
+    if day_first is not None and (found := _NUMERIC_DATE.fullmatch(text)):
+        day, month = (found[1], found[3]) if day_first else (found[3], found[1])
+        text = f"{found[4]}-{month:0>2}-{day:0>2}"
+    for form in (None, *_DATE_FORMATS):
+        try:
+            return (datetime.strptime(text, form) if form else datetime.fromisoformat(text)).replace(tzinfo=None)
+        except ValueError:
+            continue
+    return None
