@@ -106,10 +106,7 @@ def describe_flow(case: Case) -> str:
 
 def present(folder: Path, figures: bool, voice: Progress) -> Results:
     """Draw the figures and write the report. What could not be drawn joins the warnings."""
-    try:
-        from fem3d.plotting.report import write_report
-    except ImportError:  # TEMPORARY
-        return Results(folder)
+    from fem3d.plotting.report import write_report
 
     if figures:
         from fem3d.plotting.figures import draw_all
