@@ -37,6 +37,7 @@ class Layout:
         self.water = Water(model, stage, self.active, self.material)
         self.index, self.points, self.soil_node_count = self._number_nodes()  # `index`: of each of the model's, or -1
         self.node_count = len(self.points)
+        self.moving_count = int(self.index[: len(model.points)].max()) + 1  # the nodes after these are rotations
         elements = np.flatnonzero(self.active)
         self.elements = elements[np.lexsort((self.index[model.tets[elements, 0]], self.material[elements]))]
         self.element_index = np.full(len(self.active), -1)

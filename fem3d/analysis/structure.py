@@ -35,6 +35,9 @@ class Springs(ABC):
     def saved(self, memory: Floats) -> dict[str, np.ndarray]:
         """Entries for `State.internal`, from which the next phase's springs start."""
 
+    def feel(self, stress: Floats) -> None:  # noqa: B027
+        """Take note of the stress, (the layout's elements, 4, 6), at which the next response is wanted."""
+
     def strengthless(self) -> Bools:
         """(points, 3): the springs that can never carry anything, like those along a smooth raft."""
         return self.respond(np.zeros_like(self.start), np.full_like(self.start, -1.0))[1] == 0
