@@ -9,7 +9,7 @@ import shapely
 
 from fem3d.arrays import Floats, Ints
 from fem3d.meshing.layout import Layout, Terrain, segments
-from fem3d.meshing.session import Nodes, gmsh_model
+from fem3d.meshing.session import Nodes, generate, gmsh_model
 from fem3d.meshing.simplices import compacted, oriented, signed_volumes
 from fem3d.meshing.sizefield import SizeField
 
@@ -37,7 +37,7 @@ def draw_and_mesh(layout: Layout, terrain: Terrain, field: SizeField, planes: li
         with gmsh_model(OPTIONS | {"Mesh.Algorithm3D": algorithm, "Mesh.MeshSizeMax": field.largest}) as gmsh:
             try:
                 _draw(gmsh.model.occ, layout, terrain, field, planes)
-                _set_sizes(gmsh, *samples)
+                _set_sizes(gmsh, *_as_view(*samples, layout, field.axes))
                 return _generate(gmsh, layout, field.axes)
             except Exception as error:  # Gmsh raises nothing narrower
                 failure = error
@@ -129,6 +129,18 @@ def _borehole_lines(layout: Layout, terrain: Terrain, field: SizeField) -> list[
     return lines
 
 
+def _as_view(corners: Floats, sizes: Floats, layout: Layout, axes: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """Suit the boxes to Gmsh's search tree, which halves their bounding box and fails on centres that it cuts through.
+
+    So one stray box makes the bounds irregular. The boxes are also made thin about the side that will be meshed.
+    """
+    smallest = np.ptp(corners, axis=1)[:, axes].min()
+    corners = np.where(np.isin(range(3), axes), corners, layout.low + smallest * np.sign(corners - layout.low))
+    reach = np.ptp(corners, axis=(0, 1))
+    offset = np.where(np.isin(range(3), axes), reach, reach.max()) * (1 + np.sqrt([2, 3, 5]) / 17)
+    return np.vstack([corners, corners[:1] + offset]), np.vstack([sizes, sizes[:1]])
+
+
 def _set_sizes(gmsh: Any, corners: Floats, sizes: Floats) -> None:
     view = gmsh.view.add("element size")
     data = np.hstack([corners.transpose(0, 2, 1).reshape(-1, 24), sizes])
@@ -147,7 +159,7 @@ def _generate(gmsh: Any, layout: Layout, axes: tuple[int, ...]) -> tuple[Floats,
     wanted = set(gmsh.model.getEntitiesInBoundingBox(*(layout.low - margin), *(high + margin)))
     for each in (3, 2, 1, 0) if dimension < 3 else ():
         gmsh.model.removeEntities([entity for entity in gmsh.model.getEntities(each) if entity not in wanted])
-    gmsh.model.mesh.generate(dimension)
+    generate(gmsh, dimension)
     nodes = Nodes(gmsh)
     tags = gmsh.model.mesh.getElementsByType(SIMPLEX_TYPES[dimension])[1]
     points, cells, _ = compacted(nodes.points[:, axes], nodes.numbers(tags).reshape(-1, dimension + 1))

@@ -125,7 +125,7 @@ class _Fitter:
             shift = np.zeros(len(self.height))
             shift[near[mine]] = -heights[mine]
             self._open(shift, near[mine & (hold[near] == Hold.LEVEL)], side)
-            self.height[near[mine]] = heights[mine]
+        self.height[near] = heights
 
     def _open(self, shift: Floats, levelled: Ints, side: int) -> None:
         """Hand the cells below (side 1) or above (-1) to shifted copies of vertices, and fill the gap."""
@@ -142,6 +142,7 @@ class _Fitter:
         copies[:, -1] += shift[chosen]
         copy = np.arange(len(chosen))
         copy[chosen] = self._add(copies)
+        self.height[np.flatnonzero(chosen)] = -shift[chosen]
         draft.cells[moving] = copy[cells]
         filling = prisms(faces, copy[faces])[chosen[np.sort(faces, axis=1)]]
         draft.cells = np.vstack([draft.cells, oriented(draft.points, filling)])

@@ -19,7 +19,7 @@ from fem3d.meshing.layout import local_origin
 from fem3d.meshing.mesh import Mesh
 from fem3d.meshing.msh_writer import AIR, layer_groups
 from fem3d.meshing.naming import LinearMesh, check_found
-from fem3d.meshing.session import Nodes, gmsh_model
+from fem3d.meshing.session import Nodes, generate, gmsh_model
 from fem3d.meshing.simplices import compacted, oriented, row_numbers, signed_volumes
 from fem3d.spelling import suggest
 
@@ -68,7 +68,7 @@ def _load(case: Case, path: Path) -> _Contents:
         try:  # a copy, since Gmsh also runs any .opt script that lies beside a mesh
             gmsh.merge(str(path if is_source else shutil.copyfile(path, Path(folder) / "mesh.msh")))
             if is_source and not len(gmsh.model.mesh.getElementTypes(3)):
-                gmsh.model.mesh.generate(3)
+                generate(gmsh, 3)
         except Exception as error:  # Gmsh raises nothing narrower
             raise case.error(KEYS, f"Gmsh cannot read {path.name}: {error}", "Check that it opens in Gmsh.") from None
         try:

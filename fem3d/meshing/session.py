@@ -77,6 +77,15 @@ def gmsh_model(options: dict[str, float] | None = None) -> Iterator[Any]:
                 gmsh.finalize()
 
 
+def generate(gmsh: Any, dimension: int) -> None:
+    """Mesh the current model. Errors are collected, since one thrown in a parallel region would end the process."""
+    gmsh.option.setNumber("General.AbortOnError", 1)
+    gmsh.model.mesh.generate(dimension)
+    gmsh.option.setNumber("General.AbortOnError", _OPTIONS["General.AbortOnError"])
+    if error := gmsh.logger.getLastError():
+        raise RuntimeError(error)
+
+
 class Nodes:
     """The nodes of the current model, numbered from zero."""
 
