@@ -55,7 +55,7 @@ def raft_springs(
     raft, plate = RaftShape(geometry, name), case.rafts[name]
     settlement = state.placed[name][:, 2] - state.displacement[raft.nodes, 2]
     inner, extent = mirrored_sides(case, geometry, raft), np.ptp(raft.points[:, :2], axis=0)
-    bed = _Bed(raft, PlateSection(plate.thickness, plate.E, plate.nu), settlement, state.contact[name], inner)
+    bed = _Bed(raft, PlateSection(plate.thickness, plate.E, plate.nu), settlement, state.bearing[name], inner)
     if size is not None and not (size > 0 and np.prod(extent / size + 3) <= MOST_ZONES):
         raise InputError(f"zones of {size:g} m would not do for raft '{name}'", "Give a larger size, or none.")
     width = max(extent.min(), extent.max() / 8)
@@ -97,19 +97,31 @@ class _Quadrature(NamedTuple):
     shapes: Floats  # (pieces, 6 points, 6 nodes)
 
 
+def _assemble(size: int, unknowns: Ints, matrices: Floats) -> sparse.csc_array:
+    rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
+    return sparse.coo_array((matrices.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size)).tocsc()
+
+
+def _pressure(raft: RaftShape, forces: Floats) -> Floats:
+    """The quadratic pressure with exactly these nodal forces. Smoothing would carry the edges' load inwards."""
+    shapes = triangle_shape(TRIANGLE_POINTS)
+    masses = raft.areas[:, None, None] * ((shapes.T * TRIANGLE_WEIGHTS) @ shapes)
+    return splu(_assemble(len(forces), raft.cells, masses)).solve(forces)
+
+
 class _Bed:
-    """A raft with its settlement at the nodes and its contact pressure by triangle."""
+    """A raft with the settlement and the ground's upward force at its nodes."""
 
     def __init__(
-        self, raft: RaftShape, section: PlateSection, settlement: Floats, contact: Floats, inner: set[str]
+        self, raft: RaftShape, section: PlateSection, settlement: Floats, bearing: Floats, inner: set[str]
     ) -> None:
-        self._raft, self._settlement, self._contact = raft, settlement, contact
+        self._raft, self._settlement, self._pressure = raft, settlement, _pressure(raft, bearing)
         self._corners = raft.points[raft.cells[:, :3]]
         self._triangles = shapely.polygons(self._corners[..., :2])
         self.outline = shapely.coverage_union_all(self._triangles).simplify(1e-6)
         unknowns = np.hstack([raft.cells + part * len(raft.nodes) for part in range(3)])
-        self._stiffness = self._assemble(
-            unknowns, plate_stiffness(self._corners, section)[:, _BENDING[:, None], _BENDING]
+        self._stiffness = _assemble(
+            3 * len(raft.nodes), unknowns, plate_stiffness(self._corners, section)[:, _BENDING[:, None], _BENDING]
         )
         held = np.zeros((3, len(raft.nodes)), bool)
         for side in inner:  # a plane of symmetry across x holds the rotation about y
@@ -117,16 +129,13 @@ class _Bed:
             held[2 - "xy".index(side[0])] |= np.abs(along - (along.min() if "min" in side else along.max())) < TOUCH
         self._free = np.flatnonzero(~held)
 
-    def _assemble(self, unknowns: Ints, matrices: Floats) -> sparse.csc_array:
-        rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
-        size = 3 * len(self._raft.nodes)
-        return sparse.coo_array((matrices.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size)).tocsc()
-
     def _quadrature(self, outlines: list[shapely.Polygon]) -> _Quadrature:
         zone, cell = shapely.STRtree(self._triangles).query(outlines, "intersects")
-        parts, pair = shapely.get_parts(shapely.intersection(np.array(outlines)[zone], self._triangles[cell]), True)
+        parts, pair = shapely.get_parts(
+            shapely.intersection(np.array(outlines)[zone], self._triangles[cell]), return_index=True
+        )
         solid = shapely.area(parts) > 1e-10 * self._raft.areas[cell[pair]]
-        pieces, part = shapely.get_parts(shapely.constrained_delaunay_triangles(parts[solid]), True)
+        pieces, part = shapely.get_parts(shapely.constrained_delaunay_triangles(parts[solid]), return_index=True)
         zone, cell = zone[pair[solid][part]], cell[pair[solid][part]]
         corners = self._corners[cell, :, :2]
         xy = TRIANGLE_POINTS @ shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
@@ -140,7 +149,7 @@ class _Bed:
         nodes = self._raft.cells[rule.cell]
         masses = np.einsum("pg,pga,pgb->pab", rule.weights, rule.shapes, rule.shapes)
         forces, volumes = (
-            np.einsum("pab,pb->pa", masses, values) for values in (self._contact[rule.cell], self._settlement[nodes])
+            np.einsum("pab,pb->pa", masses, values) for values in (self._pressure[nodes], self._settlement[nodes])
         )
         areas = np.array([outline.area for outline in outlines])
         pressure, settlement = (np.bincount(rule.zone, v.sum(axis=1), len(areas)) / areas for v in (forces, volumes))
@@ -149,7 +158,7 @@ class _Bed:
             cause = f"raft '{self._raft.name}' does not press on the soil and settle, so no springs can stand for it"
             raise InputError(cause, "Choose another phase.")
         # The raft carries the same loads on springs as on soil, so only the difference of the two supports moves it.
-        springs = self._assemble(nodes, moduli[rule.zone, None, None] * masses)
+        springs = _assemble(self._stiffness.shape[0], nodes, moduli[rule.zone, None, None] * masses)
         surplus = np.bincount(nodes.ravel(), (forces - moduli[rule.zone, None] * volumes).ravel(), springs.shape[0])
         solver = splu(
             (self._stiffness + springs)[self._free][:, self._free],

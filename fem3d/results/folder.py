@@ -21,7 +21,7 @@ VTK = "vtk"
 FIGURE_INDEX = "figures/index.json"
 READABLE = ("summary.json", "history.csv", "case.yaml", "results.pvd")
 DRAWN = ("report.html", FIGURE_INDEX)
-_DATA = re.compile(rf".+-[0-9a-f]{{12}}(-\d+(-\w+)?)?\.(npz|vtu|yaml|msh)({re.escape(PARTIAL)})?")
+_DATA = re.compile(rf".+-[0-9a-f]{{12}}(-\d+(-\w+)?)?\.(npz|vtu|yaml|msh|geo)({re.escape(PARTIAL)})?")
 
 
 @contextmanager

@@ -11,10 +11,10 @@ from fem3d.soils.base import SHEAR_FAILURE, TENSION_FAILURE
 AT_FAILURE = (SHEAR_FAILURE, TENSION_FAILURE)
 
 
-def node_means(cells: Ints, values: Floats, count: int, weights: Floats | Bools | None = None) -> Floats:
+def node_means(cells: Ints, values: Floats, count: int, weights: Floats | None = None) -> Floats:
     """The mean at each of `count` nodes of values (cells, nodes of a cell, ...); NaN where no cell reaches."""
     nodes = cells.ravel()
-    shares = np.ones(len(nodes)) if weights is None else np.broadcast_to(weights, cells.shape).ravel()
+    shares: Floats = np.broadcast_to(1.0 if weights is None else weights, cells.shape).ravel()
     columns = values.reshape(len(nodes), int(np.prod(values.shape[2:]))).T
     totals = np.bincount(nodes, shares, count)
     totals = np.where(totals > 0, totals, np.nan)
@@ -22,7 +22,7 @@ def node_means(cells: Ints, values: Floats, count: int, weights: Floats | Bools 
     return np.stack(means, axis=1).reshape(count, *values.shape[2:])
 
 
-def linear_means(cells: Ints, corners: Floats, count: int, weights: Floats | Bools | None = None) -> Floats:
+def linear_means(cells: Ints, corners: Floats, count: int, weights: Floats | None = None) -> Floats:
     """`node_means` of values at the corners of quadratic cells, carried linearly to the mid-side nodes."""
     first = corners.shape[1]
     means = node_means(cells[:, :first], corners, count, weights)

@@ -6,7 +6,7 @@ Files are named after their inputs and written before the manifest, so replacing
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 from zipfile import BadZipFile, ZipFile
@@ -74,12 +74,12 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def record_from(data: dict[str, Any]) -> Record:
-    return Record(**data | {"saved": [Saved(**saved) for saved in data["saved"]]})
+def _record_from(data: dict[str, Any]) -> Record:
+    return replace(Record(**data), saved=[Saved(**saved) for saved in data["saved"]])
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    write_text(folder / MANIFEST, json.dumps(asdict(manifest), allow_nan=False))
+    write_text(folder / MANIFEST, json.dumps(manifest, default=vars, allow_nan=False))
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -90,7 +90,7 @@ def read_manifest(folder: Path) -> Manifest:
     try:
         data = json.loads(path.read_text(encoding="utf-8"))
         if data["format"] <= FORMAT:
-            manifest = Manifest(**data | {"records": [record_from(record) for record in data["records"]]})
+            manifest = Manifest(**data | {"records": [_record_from(record) for record in data["records"]]})
             if any(Path(name).anchor or ".." in Path(name).parts for name in manifest.files()):
                 raise ValueError("it names a file outside its folder")
             return manifest

@@ -54,7 +54,7 @@ def _averaged(case: Case, geometry: Geometry, state: State, patch: Ints, own: Fl
 
 
 def _loaded_levels(case: Case) -> Floats:
-    levels = [thing.z for thing in (*case.rafts.values(), *case.displacements.values())]
+    levels = [raft.z for raft in case.rafts.values()] + [pushed.z for pushed in case.displacements.values()]
     levels += [load.z for load in case.loads.values() if isinstance(load, AreaLoad)]
     levels += [load.at[2] for load in case.loads.values() if isinstance(load, PointLoad) and load.size]
     return np.unique([level for level in levels if level is not None])

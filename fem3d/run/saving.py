@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -71,7 +71,7 @@ class FolderKeeper(Keeper):
         write_text(self.work / inputs["case"], text)
         write_arrays(self.work / inputs["geometry"], flatten(self._geometry))
         if self._case.mesh.file:
-            inputs["mesh"] = f"{STORE}/mesh-{of_mesh}.msh"
+            inputs["mesh"] = f"{STORE}/mesh-{of_mesh}{self._case.mesh.file.suffix.lower()}"
             with replacing(self.work / inputs["mesh"]) as partial:
                 shutil.copyfile(self._case.mesh.file, partial)
         return inputs
@@ -121,7 +121,7 @@ class FolderKeeper(Keeper):
     def step(self, step: Step, history: list[Row]) -> None:
         if (started := monotonic()) < self._due:
             return
-        journal = json.dumps({"history": history, "saved": [asdict(saved) for saved in self._saved]})
+        journal = json.dumps({"history": history, "saved": self._saved}, default=vars)
         write_arrays(
             self.work / STORE / f"{self._stem()}.npz", step.checkpoint() | {JOURNAL: np.array(journal.encode())}
         )

@@ -108,14 +108,14 @@ def present(folder: Path, figures: bool, voice: Progress) -> Results:
     """Draw the figures and write the report. What could not be drawn joins the warnings."""
     from fem3d.plotting.report import write_report
 
+    results = Results(folder)
     if figures:
         from fem3d.plotting.figures import draw_all
 
         voice.say("Drawing the figures")
-        if warnings := draw_all(Results(folder)):
+        if warnings := draw_all(results):
             voice.warn(warnings)
-            manifest = read_manifest(folder)
-            summary = manifest.summary | {"warnings": [*manifest.summary["warnings"], *warnings]}
-            publish(folder, replace(manifest, summary=summary))
-    write_report(Results(folder), figures=figures)
-    return Results(folder)
+            results.summary["warnings"] += warnings
+            publish(folder, replace(read_manifest(folder), summary=results.summary))
+    write_report(results, figures=figures)
+    return results

@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from xml.etree import ElementTree
 
 import meshio
@@ -199,3 +200,12 @@ print(fem3d.solve(*sys.argv[1:], figures=False).summary["status"], {"pyvista", "
 def test_a_read_only_install_solves_without_loading_the_plotting_libraries(column, write, tmp_path):
     ran = subprocess.run([sys.executable, "-c", READ_ONLY, write(column), tmp_path / "out"], capture_output=True)
     assert ran.stdout.split() == [b"ok", b"set()"], ran.stderr
+
+
+def test_the_manuals_example_runs(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(page.split("```python")[1].split("```")[0], names)
+    assert names["results"].summary["phases"][1]["reaction"][2] == approx(100 * (50 + 15), rel=1e-3)
+    assert names["excess"].max() > 0
