@@ -8,8 +8,10 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from fem3d.analysis.faces import groups
+from fem3d.analysis.members import Member
 from fem3d.analysis.model import Model
 from fem3d.analysis.plates import PlateStructure
+from fem3d.analysis.seating import seat
 from fem3d.analysis.soil_field import SoilField
 from fem3d.analysis.state import State
 from fem3d.analysis.structure import Structure, unknowns_of
@@ -34,6 +36,7 @@ class Layout:
         self._check_soil()
         self.structures = [structure for name, structure in model.structures.items() if name in stage.active]
         self.plates = [structure for structure in self.structures if isinstance(structure, PlateStructure)]
+        self.members = [structure for structure in self.structures if isinstance(structure, Member)]
         self.water = Water(model, stage, self.active, self.material)
         self.index, self.points, self.soil_node_count = self._number_nodes()  # `index`: of each of the model's, or -1
         self.node_count = len(self.points)
@@ -62,10 +65,15 @@ class Layout:
             if not plate.bonded and plate not in self.plates:
                 buried = plate.soil[plate.sides[:, 1] >= 0]
                 links.append((buried[:, 0].ravel(), buried[:, 1].ravel()))
-        trees = {structure.name: cKDTree(structure.points) for structure in self.structures}
-        for a, b in combinations(self.structures, 2):
-            near = trees[a.name].sparse_distance_matrix(trees[b.name], COINCIDENT, output_type="ndarray")
-            links.append((a.first + near["i"], b.first + near["j"]))
+        joined = [structure for structure in self.structures if structure.name not in model.case.piles]  # piles are tied
+        trees = {structure.name: cKDTree(structure.points) for structure in joined}
+        for a, b in combinations(joined, 2):
+            if isinstance(a, Member) and isinstance(b, Member):
+                here, there = a.meeting(b)
+            else:
+                near = trees[a.name].sparse_distance_matrix(trees[b.name], COINCIDENT, output_type="ndarray")
+                here, there = near["i"], near["j"]
+            links.append((a.first + here, b.first + there))
             if not (a.name in model.case.rafts and b.name in model.case.rafts):
                 links.append((links[-1][0] + model.to_rotation, links[-1][1] + model.to_rotation))
         return links
@@ -115,12 +123,20 @@ class Layout:
             old[model.structures[name].nodes] = True
         shared = np.zeros((self.node_count + 1, 3))
         shared[index[old]] = before.displacement[old]
+        known = np.isin(np.arange(self.node_count), index[old])
         for structure in self.structures:
             if not structure.bonded and structure.name not in before.placed:
                 own, soil = structure.touching(before.active)
                 loose = ~np.isin(index[own], index[old])
                 shared[index[own[loose]]] = before.displacement[soil[loose]]
+                known[index[own]] = True
+        if self.members:
+            seat(self, shared, known)
         return np.where(old[:, None], before.displacement, shared[index]) * (index >= 0)[:, None]
+
+    @cached_property
+    def start_moduli(self) -> Floats:
+        return self.soil.moduli(self.soil.start)
 
     def unknowns(self, structure: Structure) -> Ints:
         return unknowns_of(self.index[self.model.blocks(structure)])

@@ -1,11 +1,12 @@
-"""The case's loads as nodal forces. A load acts on the active plate that it lies on, and otherwise on the soil."""
+"""The case's loads as nodal forces. A load acts on the active structure that it lies on, or else on the soil."""
 
-from itertools import pairwise
+from collections.abc import Sequence
 
 import numpy as np
 
 from fem3d.analysis.faces import Faces
 from fem3d.analysis.layout import Layout
+from fem3d.analysis.member_loads import bare_legs, line_loads, node_under, nodes_at
 from fem3d.analysis.model import Model
 from fem3d.arrays import Floats, Ints
 from fem3d.case import AreaLoad, LineLoad, PointLoad
@@ -21,16 +22,19 @@ def nodal_loads(layout: Layout) -> Floats:
     forces = np.zeros((model.node_count, 3))
     for structure in layout.structures:
         forces[model.blocks(structure)] += structure.weight()
+    for member, per_metre in line_loads(layout).items():
+        forces[model.blocks(member)] += member.nodal(per_metre)
     for name, load in model.case.loads.items():
         if name not in stage.active or not (factor := stage.factors.get(name, 1.0)):
             continue
         if isinstance(load, AreaLoad):
             nodes, values = _area(layout, name, load)
         elif isinstance(load, LineLoad):
-            nodes, values = _concentrated(layout, name, _line(model, load))
+            nodes, values = _concentrated(layout, name, _line(layout, load))
         else:
-            spread = [_patch(model, name, point) for point in model.case.point_loads(name)]
-            nodes, values = _concentrated(layout, name, np.vstack(spread))
+            points = _onto_members(layout, model.case.point_loads(name), factor, forces)
+            spread = [_patch(model, name, point) for point in points]
+            nodes, values = _concentrated(layout, name, np.vstack([np.empty((0, 9)), *spread]))
         np.add.at(forces, nodes, factor * values)
     return forces
 
@@ -41,10 +45,26 @@ def unsupported(layout: Layout, keys: tuple[str, str], place: Floats) -> InputEr
     return layout.model.case.error(keys, cause, "Move it, activate what carries it, or deactivate it in that phase.")
 
 
+def _onto_members(layout: Layout, points: Sequence[PointLoad], factor: float, forces: Floats) -> list[PointLoad]:
+    """Add to `forces` the loads that stand on a beam or a pile, and return the others."""
+    model = layout.model
+    places = np.array([point.at for point in points]) - model.mesh.origin
+    others = []
+    for point, place, node in zip(points, places, nodes_at(layout, places), strict=True):
+        if node < 0:
+            others.append(point)
+        else:
+            moment = point.moment + np.cross(place - model.points[node], point.force)
+            forces[[node, node + model.to_rotation]] += factor * np.array([point.force, moment])
+    return others
+
+
 def _area(layout: Layout, name: str, load: AreaLoad) -> tuple[Ints, Floats]:
     model = layout.model
     triangles = model.mesh.surfaces[name]
     nodes, corners = layout.carriers(triangles), model.mesh.points[triangles[:, :3]]
+    if (node := node_under(layout, load, load.z)) >= 0:
+        nodes[:] = node
     if (nodes < 0).any():
         raise unsupported(layout, ("loads", name), corners[nodes[:, 0].argmin()].mean(axis=0))
     area = np.outer(np.abs(area_vectors(corners)[:, 2]), [0, 0, 1.0])
@@ -62,10 +82,10 @@ def _stations(model: Model, length: float, most: int) -> Floats:
     return ((np.arange(cells)[:, None] + 0.5 + np.array([-1, 1]) / 12**0.5) / cells).ravel()
 
 
-def _line(model: Model, load: LineLoad) -> Floats:
+def _line(layout: Layout, load: LineLoad) -> Floats:
     """Rows of position, force and moment."""
-    rows = []
-    for start, end in pairwise(np.array(load.line) - model.mesh.origin):
+    model, rows = layout.model, [np.empty((0, 9))]
+    for start, end in bare_legs(layout, load):
         length = float(np.linalg.norm(end - start))
         along = _stations(model, length, LINE_CELLS)
         each = np.r_[np.array(load.force) * length / len(along), 0, 0, 0]

@@ -4,7 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from fem3d.analysis.beams import BeamStructure, Drawing
 from fem3d.analysis.faces import Faces
+from fem3d.analysis.piles import PileGroup
 from fem3d.analysis.plates import PlateStructure
 from fem3d.analysis.state import Geometry
 from fem3d.analysis.structure import Structure
@@ -39,7 +41,12 @@ class Model:
         cut = self.faces.sides(np.vstack([np.empty((0, 6), int), *parted]))[:, 0]
         self.tets, originals = self.faces.split(cut, 10)
         self.plates = {name: PlateStructure(name, plate, mesh, self.faces, self.tets) for name, plate in plates.items()}
+        self.bounds = np.array([mesh.points.min(axis=0), mesh.points.max(axis=0)])
         self.structures: dict[str, Structure] = {**self.plates}
+        if case.beams:
+            drawing = Drawing(self)
+            self.structures |= {name: BeamStructure(name, drawing) for name in case.beams}
+        self.structures |= {name: PileGroup(name, self) for name in case.piles}
 
         self.soil_node_count = count = len(originals)
         for structure in self.structures.values():
@@ -67,6 +74,13 @@ class Model:
         """The edge of the smaller elements."""
         corners = self.mesh.points[self.mesh.tets[:, :4]]
         return float(np.percentile(np.ptp(corners, axis=1).max(axis=1), 5))
+
+    def mirrored(self, places: Floats) -> tuple[Floats, Floats]:
+        """Places beyond a plane of symmetry as their images, with -1 for each coordinate that was reflected."""
+        rollers = [[getattr(self.case.boundaries, axis + end) == "roller" for axis in "xy"] for end in ("min", "max")]
+        low, high = np.where(np.pad(rollers, ((0, 0), (0, 1))), self.bounds, [[-np.inf], [np.inf]])
+        images = 2 * np.clip(places, low, high) - places
+        return images, np.where(np.abs(images - places) > 1e-9, -1.0, 1.0)
 
     def blocks(self, structure: Structure) -> Ints:
         """The model's nodes for a structure's translations, then for its rotations."""

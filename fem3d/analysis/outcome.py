@@ -4,9 +4,10 @@ import numpy as np
 
 from fem3d.analysis.driver import Driver, Position
 from fem3d.analysis.layout import Layout
+from fem3d.analysis.member_loads import along, carried, resistances
 from fem3d.analysis.state import State
 from fem3d.analysis.supports import FREE
-from fem3d.analysis.system import System
+from fem3d.analysis.system import Response, System
 from fem3d.arrays import Floats
 from fem3d.elements.shapes import TRIANGLE_EDGES
 
@@ -51,8 +52,11 @@ def state_at(driver: Driver, at: Position) -> State:
         "imbalance": _on_model(layout, unbalanced * free),
         "first_totals": at_first,
     }
-    for springs, memory in zip(system.springs, response.springs, strict=True):
+    sprung = list(zip(system.springs, response.springs, strict=True))
+    for springs, memory in sprung:
+        springs.feel(response.soil.stress)
         internal |= springs.saved(memory)
+    internal |= carried(layout, at.fraction)
     placed = {each.name: layout.start_displacement[each.nodes] for each in layout.structures}
     return State(
         time=before.time + at.elapsed,
@@ -67,14 +71,22 @@ def state_at(driver: Driver, at: Position) -> State:
         reaction=totals[0] - at_first[0],
         applied=totals[1] - at_first[1],
         plate_forces={plate.name: plate.forces(deformation[plate.name]) for plate in layout.plates},
-        contact=_contact(layout, driver.natural + response.support),
+        contact=_contact(layout, driver.natural + _from_ground(system, response)),
         beam_forces={
-            each.name: each.forces(deformation[each.name]) for each in layout.structures if each not in layout.plates
+            each.name: each.forces(deformation[each.name], along(each, internal[f"carried/{each.name}"], sprung))
+            for each in layout.members
         },
         placed={name: before.placed.get(name, now) for name, now in placed.items()},
         pushes=pushes,
         internal=internal,
+        pile_resistance=resistances(layout, system.springs),
     )
+
+
+def _from_ground(system: System, response: Response) -> Floats:
+    """The support of the nodes without that of joints between structures, whose memory is their force."""
+    sets = zip(system.springs, system.relative, response.springs, strict=True)
+    return response.support + sum(relative.T @ force.ravel() for each, relative, force in sets if not each.grounded)
 
 
 def _on_model(layout: Layout, forces: Floats) -> Floats:

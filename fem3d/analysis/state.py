@@ -49,6 +49,9 @@ class State:
     placed: dict[str, Floats]  # of each active structure, (its sorted nodes, 3): `displacement` when it was activated
     pushes: dict[str, Floats]  # of each active prescribed displacement, (3,): the force it exerts on the model
     internal: dict[str, np.ndarray]  # whatever else the next phase needs; stored and handed back as it is
+    # Of each active group of piles, (segments, 2): the limit of skin friction per metre, and on each pile's last segment
+    # that of its base. Either is infinite if there is none.
+    pile_resistance: dict[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
