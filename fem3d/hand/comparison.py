@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from fem3d.case import Case
+from fem3d.errors import InputError
 from fem3d.hand.rafts.footing import Footing, NotApplicableError
 from fem3d.hand.rafts.influence import Influence
 from fem3d.hand.rafts.loading import Loading, Patch, history
@@ -41,7 +42,7 @@ def _caveats(loading: Loading) -> list[str]:
 
 
 def _beside_run(footing: Footing, caveats: list[str]) -> dict[str, Any]:
-    found, missing = apply(footing, _COMPARES_WITH)
+    found, missing = apply(footing, _COMPARES_WITH, tolerated=(NotApplicableError, InputError))
     missing.pop("butler", None)
     methods = {
         key: {
@@ -70,18 +71,18 @@ def hand_results(case: Case) -> dict[str, Any]:
         return {"rafts": {}, "warnings": [f"The hand checks were skipped: {error}"]}
 
 
-def _base_warning(_: Loading, footings: list[Footing]) -> list[str]:
-    shares = [
-        (float(each.influence.boussinesq(each.at, np.array([each.strata[-1].bottom]))[0]) / each.pressure, each)
-        for each in footings
-    ]
-    share, footing = max(shares, key=lambda pair: pair[0])
-    if share <= INFLUENCE_RATIO:
+def _base_warning(loading: Loading, footings: list[Footing]) -> list[str]:
+    footing = max(footings, key=lambda each: each.pressure * each.outline.area)
+    if all(loading.symmetry.endless(footing.base.outline, axis) for axis in (0, 1)):
+        return []  # a confined column: its base is part of the problem as posed
+    stress = float(footing.influence.boussinesq(footing.at, np.array([footing.strata[-1].bottom]))[0])
+    if stress <= INFLUENCE_RATIO * footing.pressure:
         return []
+    share = f"{stress / footing.pressure:.0%} of" if stress <= footing.pressure else "with the other loads, more than"
     return [
         f"The stress added at the base of the boreholes, {footing.thickness:.3g} m below {footing.name}, is still "
-        f"{share:.0%} of its net pressure (Boussinesq; the usual cut-off is {INFLUENCE_RATIO:.0%}). The base is taken "
-        "as rigid: unless it is rock, the settlement is too low."
+        f"{stress:.3g} kPa, {share} its net pressure (Boussinesq; the usual cut-off is {INFLUENCE_RATIO:.0%}). The base "
+        "is taken as rigid: unless it is rock, the settlement is too low."
     ]
 
 

@@ -117,14 +117,15 @@ def casagrande(curve: Curve, virgin: Line, bend: float | None = None) -> Constru
     elif not curve.covers(bend):
         raise InputError(f"The bend at {bend:g} kPa is outside {curve.stress[0]:g} to {curve.stress[-1]:g} kPa.")
     tangent = Line(bend, curve.at(bend), float(np.interp(math.log10(bend), decades, tangents)))
-    crossing = virgin.meets(Line(bend, tangent.void_ratio, math.tan(math.atan(tangent.index) / 2)))
+    bisector = Line(bend, tangent.void_ratio, math.tan(math.atan(tangent.index) / 2))
+    crossing = virgin.meets(bisector)
     if crossing is None:
         return None
-    start, far = (bend, tangent.void_ratio), 2.5 * max(bend, crossing[0])
+    start, far = (bend, tangent.void_ratio), 4 * max(bend, crossing[0])
     lines = {
         "horizontal": [start, (far, start[1])],
         "tangent": [(bend / 2, tangent.at(bend / 2)), (far, tangent.at(far))],
-        "bisector": [start, crossing],
+        "bisector": [start, (far, bisector.at(far))],
     }
     return Construction(crossing[0], lines)
 
@@ -144,8 +145,8 @@ def pacheco_silva(curve: Curve, virgin: Line, e0: float) -> Construction | None:
 
 def boone(curve: Curve, virgin: Line, in_situ: float, Cr: float) -> Construction | None:
     """From the curve at the in-situ stress, follow the slope Cr to the virgin line. Source: Boone (2010)."""
-    if not curve.covers(in_situ):
+    if not curve.covers(in_situ) or in_situ >= virgin.stress:
         return None
     start = (in_situ, curve.at(in_situ))
     crossing = virgin.meets(Line(*start, Cr))
-    return crossing and Construction(crossing[0], {"slope Cr from the in-situ stress": [start, crossing]})
+    return crossing and Construction(crossing[0], {"Cr from in situ": [start, crossing]})

@@ -9,6 +9,7 @@ from fem3d.errors import InputError
 from fem3d.lab import compression_curve as construct
 from fem3d.lab.compression_curve import Construction, Curve, Line
 from fem3d.lab.time_curve import TimeFit, final_slope, log_time, root_time
+from fem3d.spelling import listing
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def interpret_oedometer(
     pc = next((value.pc for value in constructions.values()), None)
     increments = tuple(_increment(test, index, straight) for index in range(len(test.stress)))
     cv, creep = (_typical(increments, name, pc) for name in ("cv", "C_alpha"))
-    warnings = (*test.notes, *_doubts(test, curve, constructions, reloading))
+    warnings = (*test.notes, *_doubts(test, curve, constructions, reloading), *_stage_doubts(increments))
     return OedometerResult(
         test, increments, line, swelling, constructions, line.index, reloading, pc, cv, creep, warnings
     )
@@ -142,6 +143,20 @@ def _typical(increments: tuple[Increment, ...], name: str, pc: float | None) -> 
     measured = [step for step in increments if step.first_loading and getattr(step, name)]
     chosen = [step for step in measured if step.stress > (pc or 0)] or measured[-1:]
     return float(np.median([getattr(step, name) for step in chosen])) if chosen else None
+
+
+def _stage_doubts(increments: tuple[Increment, ...]) -> list[str]:
+    backwards = [step for step in increments if step.first_loading and (step.mv or 0) < 0]
+    irregular = [
+        step
+        for step in increments
+        if step.root_time and step.log_time and not 1 / 3 < step.root_time.cv / step.log_time.cv < 3
+    ]
+    doubts = (
+        (backwards, "The void ratio rises under the load of {} kPa: swelling, or readings that are not cumulative."),
+        (irregular, "At {} kPa the two values of cv differ more than threefold: judge from the plots."),
+    )
+    return [text.format(listing(f"{step.stress:g}" for step in steps)) for steps, text in doubts if steps]
 
 
 def _doubts(test: OedometerTest, curve: Curve, found: dict[str, Construction], reloading: float | None) -> list[str]:

@@ -127,7 +127,7 @@ def secant_modulus(test: TriaxialTest, fraction: float = 0.5) -> float:
 def strength_envelope(tests: Sequence[TriaxialTest]) -> Envelope:
     """Fit t = c cos φ + s sin φ to the peaks, s and t being the centre and radius of Mohr's circle.
 
-    Total-stress tests give φ = 0 and c = su, their mean radius. One cell pressure, or a negative intercept, gives c = 0.
+    Total-stress tests give φ = 0 and c = su, their mean radius. One cell pressure or a negative intercept gives c = 0.
     """
     if len({test.total_stress for test in tests}) != 1:
         raise InputError("An envelope needs at least one test, and all in effective stress or all in total stress.")

@@ -1,6 +1,7 @@
 """Triaxial sheets: a row for each reading, with the specimens one under the other."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
@@ -34,6 +35,7 @@ COLUMNS = {
 
 def _split(table: Table, specimen: Mapping[str, float]) -> list[tuple[str, float, Table]]:
     """Each specimen's name, cell pressure and rows: a new one starts where the name changes, or else the pressure."""
+    cells: Floats
     if "cell" in table:
         cells = readings(table, "cell", "kPa", "kPa", carried=True)
     else:
@@ -131,6 +133,7 @@ def _test(name: str, cell: float, table: Table, given: Given | None, undrained: 
 def read_triaxial_sheet(path: Path, given: Given | None, sheet: str | None, undrained: bool) -> list[TriaxialTest]:
     table = read_table(path, COLUMNS, sheet=sheet)
     tests = [_test(*part, given, undrained) for part in _split(table, properties_of(table, given))]
-    if not undrained and all(test.excess_pore_pressure is None and test.volumetric_strain is None for test in tests):
+    stated = undrained or re.search(r"(?i)\bdrained", str([row.cells for row in table.preamble]))
+    if not stated and all(test.excess_pore_pressure is None and test.volumetric_strain is None for test in tests):
         table.note("with no pore pressures or volume changes, the test is taken as drained; if not, use --undrained")
     return [replace(test, notes=tuple(dict.fromkeys(table.notes))) for test in tests]

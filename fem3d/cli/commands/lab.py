@@ -64,8 +64,9 @@ def _report(
     block = materials_block(materials)
     if as_json:
         specimens: dict[str, Any] = {name: own[0].to_json() for name, own in workings.items()}
-        for name, (_, *correlations) in workings.items():
-            specimens[name] |= {"correlations": {s.key: s.value for s in each.steps} for each in correlations}
+        for name, own in workings.items():
+            if len(own) > 1:
+                specimens[name]["correlations"] = {step.key: step.value for step in own[1].steps}
         print_json({"version": 1, "specimens": specimens, "materials": block, "warnings": warnings})
     else:
         for working in (each for own in workings.values() for each in own):

@@ -58,7 +58,7 @@ def _area_rule(outline: shapely.Polygon) -> tuple[Floats, Floats]:
     """Gauss points over a polygon, and weights that sum to 1."""
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(outline))
     a, b, c = shapely.get_coordinates(triangles).reshape(-1, 4, 1, 2).transpose(1, 0, 2, 3)[:3]
-    roots, weights = roots_legendre(max(2, round(10 / len(triangles) ** 0.4)))
+    roots, weights = roots_legendre(max(2, round(8 / len(triangles) ** 0.4)))
     u, v = (each.reshape(-1, 1) for each in np.meshgrid((roots + 1) / 2, (roots + 1) / 2))
     shares = np.outer(shapely.area(triangles), np.outer(weights, weights).ravel() * u.ravel()).ravel()
     return (a + u * (b - a) + u * v * (c - b)).reshape(-1, 2), shares / shares.sum()
@@ -83,7 +83,7 @@ def steinbrenner(footing: Footing, mean: bool = False) -> Working:
     table = slices.table(Series("E", slices.E, "kPa"), Series("nu", slices.nu))
     table += [Series("F", parts * slices.E, "kN/m"), Series("compression", parts, MM)]
     formula = "S = If Σ F/E; F = Σ q B' (1 - ν²)(Is(base) - Is(top)) over corner rectangles, exact for any polygon"
-    caveats = ["Low on ground thinner than the raft is wide."] * (footing.thickness < footing.width and nu < 0.45)
+    caveats = ["Low on thin ground."] * (footing.thickness < footing.width and nu < 0.45)
     return Working(f"Steinbrenner and Fox{', mean' if mean else ''}", formula, steps, table, caveats=caveats)
 
 

@@ -57,7 +57,7 @@ class Footing:
         if not shapely.intersects_xy(self.outline, x, y):
             x, y = shapely.maximum_inscribed_circle(self.base.outline).coords[0]
         x0, y0, x1, y1 = self.base.outline.bounds
-        return min(max(round(x, 6), x0), x1), min(max(round(y, 6), y0), y1)
+        return min(max(round(x, 6) + 0.0, x0), x1), min(max(round(y, 6) + 0.0, y0), y1)
 
     @cached_property
     def strata(self) -> list[Stratum]:

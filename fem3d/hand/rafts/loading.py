@@ -14,6 +14,7 @@ from fem3d.hand.rafts.column import TOLERANCE, Column, column_at
 from fem3d.hand.rafts.earthworks import earthworks
 from fem3d.hand.rafts.symmetry import Symmetry
 
+_SNAP = 0.02  # m: a load this near a raft's level acts on it, as in the mesh
 _BEARING_WIDTH = 0.3  # m: given to a point or line load on the soil, whose stress would otherwise be infinite
 
 
@@ -125,7 +126,7 @@ class Loading:
     def _beneath(self, level: float) -> list[Base]:
         """The rafts at or below a level, highest first."""
         rafts = [base for name, base in self.bases.items() if name in self.case.rafts]
-        return sorted((base for base in rafts if base.level <= level + TOLERANCE), key=lambda base: -base.level)
+        return sorted((base for base in rafts if base.level <= level + _SNAP), key=lambda base: -base.level)
 
     def _place(self, action: Action) -> None:
         """Give a raft what stands on it or hangs above it; the rest bears on the soil."""
@@ -136,7 +137,7 @@ class Loading:
         for base in self._beneath(level):
             reach = base.outline if action.shape.area else base.outline.buffer(TOLERANCE, join_style="mitre")
             share = _size(part := rest.intersection(reach), action.shape) / whole
-            if share > 1e-9 and (level - base.level < TOLERANCE or not self._on_soil(action)):
+            if share > 1e-9 and (level - base.level < _SNAP or not self._on_soil(action)):
                 base.add("loads" if action.kind == "loads" else "structure", action.force * share, part)
                 rest = rest.difference(reach)
         force = action.force * _size(rest, action.shape) / whole

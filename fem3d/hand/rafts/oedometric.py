@@ -9,13 +9,13 @@ from fem3d.hand.rafts.footing import Footing, NotApplicableError, Stratum
 from fem3d.hand.rafts.parameters import constrained_modulus, has_modulus, ratios
 from fem3d.hand.rafts.sublayers import Summation, by_constant, by_indices, by_modulus
 from fem3d.hand.working import MM, Series, Step, Working, steps_of
-from fem3d.spelling import listing
 
 STRESS_TITLES = {"2to1": "2:1", "boussinesq": "Boussinesq"}
 
 
 def names_of(strata: list[Stratum]) -> str:
-    return listing(dict.fromkeys(stratum.name for stratum in strata))
+    names = list(dict.fromkeys(stratum.name for stratum in strata))
+    return ", ".join(names) if len(names) <= 4 else f"{', '.join(names[:3])} and {len(names) - 3} more"
 
 
 def _having(footing: Footing, chosen: list[Stratum], parameter: str) -> list[str]:

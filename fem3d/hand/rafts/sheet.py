@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from fem3d.case import Case
+from fem3d.case import Case, Stage
+from fem3d.errors import InputError
 from fem3d.ground import Ground
 from fem3d.hand.limits import check_limits
 from fem3d.hand.rafts import codes, elastic, oedometric, overview, timing
@@ -66,11 +67,24 @@ def final_loading(case: Case) -> Loading:
     return Loading(case, Ground(case), stages[0], stages[-1])
 
 
+def _preloads(case: Case, last: Stage) -> list[str]:
+    """Loads and fill that weighed more in an earlier phase than in the last."""
+
+    def weights(stage: Stage) -> dict[str, float]:
+        loads = {name: stage.factors.get(name, 1.0) for name in stage.active & case.loads.keys()}
+        return loads | {name: float(placed) for name, placed in stage.switched}
+
+    final = weights(last)
+    return sorted({name for each in history(case) for name, was in weights(each).items() if was > final.get(name, 0)})
+
+
 def omissions(loading: Loading) -> list[str]:
     """What the case holds that the hand methods leave out or change."""
     case, stage, notes = loading.case, loading.stage, loading.symmetry.describe()
     if ignored := sorted(stage.active & {*case.piles, *case.displacements}):
         notes.append(f"Piles and prescribed displacements are left out: {listing(ignored)}.")
+    if removed := _preloads(case, stage):
+        notes.append(f"Only the final load is summed: what preloading by {listing(removed)} has done is left out.")
     if loading.first.active:
         notes.append("What is active in the initial phase is counted as new load.")
     if not case.phases:
@@ -83,14 +97,16 @@ def omissions(loading: Loading) -> list[str]:
     return notes
 
 
-def apply(footing: Footing, keys: Iterable[str]) -> tuple[dict[str, Working], dict[str, str]]:
+def apply(
+    footing: Footing, keys: Iterable[str], tolerated: tuple[type[Exception], ...] = (NotApplicableError,)
+) -> tuple[dict[str, Working], dict[str, str]]:
     """The methods that apply, and what each of the others lacks."""
     found, missing = {}, {}
     for key in keys:
         try:
             found[key] = METHODS[key](footing)
-        except NotApplicableError as lack:
-            missing[key] = str(lack)
+        except tolerated as lack:
+            missing[key] = getattr(lack, "cause", str(lack))
     return found, missing
 
 
@@ -98,7 +114,7 @@ def parameter_warnings(footings: Iterable[Footing]) -> list[str]:
     """One warning for each material whose parameters contradict each other, under the most heavily loaded raft."""
     found: dict[str, str] = {}
     for footing in sorted(footings, key=lambda each: -each.pressure * each.outline.area):
-        with suppress(NotApplicableError):
+        with suppress(NotApplicableError, InputError):
             found = oedometric.contradictions(footing) | found
     warnings = list(found.values())
     if len(warnings) > 3:

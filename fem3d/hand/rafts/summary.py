@@ -16,6 +16,7 @@ def _checks(sheet: RaftSheet) -> Working:
     rows = [
         (
             key,
+            " ".join(sheet.methods[key].caveats),
             check["title"],
             *(format_value(check["quantity"], check[part]) for part in ("value", "limit")),
             "pass" if check["passed"] else "FAIL",
@@ -24,7 +25,7 @@ def _checks(sheet: RaftSheet) -> Working:
     ]
     notes = list(dict.fromkeys(check["source"] for _, check in checks if check["quantity"] != "differential"))
     return Working(
-        "Limits", table=_columns(("method", "check", "value", "limit", "verdict"), ("",) * 5, rows), notes=notes
+        "Limits", table=_columns(("method", "note", "check", "value", "limit", "verdict"), ("",) * 6, rows), notes=notes
     )
 
 

@@ -44,7 +44,7 @@ class Symmetry:
         )
 
     def unfold(self, shape: shapely.Geometry) -> list[shapely.Polygon]:
-        """The separate pieces that a shape and its images make. An endless one is stretched, any other mirrored once."""
+        """The separate pieces of a shape and its images. An endless one is stretched, any other mirrored once."""
         whole = shape
         for axis in (0, 1):
             if self.endless(shape, axis):

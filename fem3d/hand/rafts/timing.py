@@ -125,6 +125,8 @@ def _load_history(profile: Profile) -> tuple[Floats, Floats, list[float], list[s
         times += [ends[-1], ends[-1] + phase.ramp]
         stresses += [stresses[-1], spread(footing.at, profile.levels) + footing.drawdown(profile.levels, loading)]
         ends.append(ends[-1] + (phase.duration or phase.ramp))
+        if stresses[-1].sum() < stresses[-2].sum() > 0:
+            notes.append(f"Phase {phase.name} unloads; with one mv for both directions, the heave is too large.")
         if phase.until and stage is not stages[-1]:
             notes.append(f"The length of phase {phase.name} is not known beforehand; no waiting is counted for it.")
     return np.array(times), np.array(stresses), ends[1:], notes
