@@ -48,7 +48,7 @@ _SIZES = {
     FORCE: {
         "N": 1e-3,
         "daN": 1e-2,
-        "kN": 1,
+        "kN kilonewton kilonewtons": 1,
         "MN": 1e3,
         "GN": 1e6,
         "g": _KG / 1e3,
@@ -59,7 +59,7 @@ _SIZES = {
     },
     LENGTH: {
         "um μm": 1e-6,
-        "mm": 1e-3,
+        "mm millimetre millimetres millimeter millimeters": 1e-3,
         "cm": 1e-2,
         "dm": 0.1,
         "m metre metres meter meters": 1,

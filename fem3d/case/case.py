@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from io import StringIO
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 from ruamel.yaml import YAML
@@ -49,7 +49,7 @@ class Origin:
 class Case(Section):
     """A validated, immutable project. `flow` always holds all six faces of the box."""
 
-    OTHER_KEYS = ("extends",)
+    OTHER_KEYS: ClassVar[tuple[str, ...]] = ("extends",)
 
     version: int = VERSION
     title: str = ""
@@ -158,10 +158,11 @@ class Case(Section):
 
     def to_yaml(self) -> str:
         """The case as one file: `extends`, the scenario, overrides, units and tables resolved."""
-        data = self.model_dump(mode="json", exclude_unset=True, exclude={"scenarios"})
+        data = written(self)
+        data.pop("scenarios", None)
         for name, points in self._columns.items():
             raft = {key: value for key, value in data["loads"][name].items() if key == "raft"}
-            data["loads"][name] = raft | {"points": [p.model_dump(mode="json", exclude_unset=True) for p in points]}
+            data["loads"][name] = {"points": [p.model_dump(mode="json", exclude_unset=True) for p in points]} | raft
         for name, positions in self._pile_positions.items():
             del data["piles"][name]["table"]
             data["piles"][name]["at"] = [list(position) for position in positions]
@@ -171,3 +172,10 @@ class Case(Section):
         yaml.width, yaml.representer.sort_base_mapping_type_on_output = 120, False
         yaml.dump({"version": VERSION} | data, text)
         return text.getvalue()
+
+
+def written(case: Case) -> dict[str, Any]:
+    """The keys that the user gave, as plain data. Defaults stay out, so that they follow later changes."""
+    data = case.model_dump(mode="json", exclude_unset=True)
+    data["materials"] = {name: {"model": each.model} | data["materials"][name] for name, each in case.materials.items()}
+    return data

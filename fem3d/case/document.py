@@ -6,6 +6,7 @@ Scalars stay text until the schema says what they are, so `30e6` can be a modulu
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -146,6 +147,7 @@ def _syntax_error(error: YAMLError, text: str, file: Path | str) -> InputError:
     return InputError(f"not valid YAML: {cause}", remedy, file, line if isinstance(file, Path) else None)
 
 
+@lru_cache(maxsize=4)  # each scenario and each run of a study reads the same files
 def parse(text: str, file: Path | str) -> Node:
     """The one document in a text."""
     stream = YAML(typ="safe", pure=True).parse(text.replace("\xa0", " "))

@@ -1,14 +1,16 @@
 """Laying one document over another: `extends`, scenarios and `--set`."""
 
 from dataclasses import replace
+from typing import get_args
 
 from fem3d.case.document import Node
+from fem3d.case.materials import Material
 from fem3d.spelling import suggest
 
 NAMED_SECTIONS = ("materials", "boreholes", "rafts", "walls", "beams", "piles", "volumes", "loads", "displacements")
 
 # Ways of saying one thing: a key of one group displaces the other groups of its row.
-_SHAPES = [[("rectangle",), ("polygon",), ("circle",), ("dxf",)]]
+_SHAPES: list[list[tuple[str, ...]]] = [[("rectangle",), ("polygon",), ("circle",), ("dxf",)]]
 _ALTERNATIVES: dict[str, list[list[tuple[str, ...]]]] = {
     "materials": [[("k",), ("cv",)], [("OCR",), ("POP",), ("pc",)]],
     "mesh": [[("coarseness",), ("size", "max_size"), ("file",)]],
@@ -18,7 +20,13 @@ _ALTERNATIVES: dict[str, list[list[tuple[str, ...]]]] = {
 }
 
 
-def _displace(entries: dict[str, Node], key: str, path: tuple[str, ...]) -> None:
+def _displace(entries: dict[str, Node], key: str, new: Node, path: tuple[str, ...]) -> None:
+    """Drops what the new value makes obsolete: its rivals, or the parameters of another soil model."""
+    if key == "model" and key in entries and len(path) == 2 and path[0] == "materials":
+        keys = {each.model_fields["model"].default: set(each.model_fields) for each in get_args(Material)}
+        if str(new.value) in keys:
+            for obsolete in keys.get(str(entries[key].value), set()) - keys[new.value]:
+                entries.pop(obsolete, None)
     if not path or (len(path) == 1 and path[0] in NAMED_SECTIONS) or path[-1] in ("factors", "assign"):
         return
     for groups in _ALTERNATIVES.get(path[0], []):
@@ -38,7 +46,7 @@ def merge(under: Node, over: Node, path: tuple[str, ...] = ()) -> Node:
     entries = dict(under.value)
     for key, node in over.value.items():
         if node.value is not None:
-            _displace(entries, key, path)
+            _displace(entries, key, node, path)
     for key, node in over.value.items():
         if _removes(key, node) and key in under.value:
             entries.pop(key, None)
@@ -86,7 +94,7 @@ def override(node: Node, dotted: str, value: Node, path: tuple[str, ...] = ()) -
     if is_name and key not in entries and (rest or value.value is None):
         raise value.error(f"{path[0]} has no entry '{key}'", suggest(key, entries))
     if value.value is not None:
-        _displace(entries, key, path)
+        _displace(entries, key, value, path)
     if rest:
         entries[key] = override(entries.get(key, replace(value, value=None)), rest, value, (*path, key))
     elif _removes(key, value) and key in entries:

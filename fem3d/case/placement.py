@@ -1,8 +1,8 @@
 """Checks of geometry: everything has a shape, lies in the model, and keeps clear of its like."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import shapely
 
@@ -19,10 +19,14 @@ ROUNDING = 1e-6  # m
 
 def _check_shapes(case: "Case") -> None:
     areas = {name: load for name, load in case.loads.items() if isinstance(load, AreaLoad)}
-    shaped = {"rafts": case.rafts, "volumes": case.volumes, "displacements": case.displacements, "loads": areas}
+    shaped: dict[str, Mapping[str, Any]] = {
+        "rafts": case.rafts,
+        "volumes": case.volumes,
+        "displacements": case.displacements,
+        "loads": areas,
+    }
     for section, members in shaped.items():
-        for name in members:
-            each = getattr(case, section)[name]
+        for name, each in members.items():
             if not each.has_shape and case.mesh.file is None:
                 raise case.error((section, name), "has no shape", "Give a rectangle, a polygon or a circle.")
             if each.has_shape and each.z is None and section != "loads":

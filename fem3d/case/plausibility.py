@@ -50,7 +50,8 @@ def _unusual_values(case: "Case", root: Node) -> Iterator[tuple[Keys, str]]:
 
 
 def _unusual_weights(case: "Case") -> Iterator[tuple[Keys, str]]:
-    is_wet = any(each.water_depth is not None for each in (*case.boreholes.values(), *case.phases))
+    depths = [hole.water_depth for hole in case.boreholes.values()] + [phase.water_depth for phase in case.phases]
+    is_wet = any(depth is not None for depth in depths)
     for name, material in case.materials.items():
         keys = ("materials", name, "gamma_sat")
         if material.drainage == "non_porous":

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fem3d.case.case import Case, Origin
+from fem3d.case.case import Case, Origin, written
 from fem3d.case.document import Node, from_python, read_document
 from fem3d.case.merge import merge, override
 from fem3d.case.schema import translate
@@ -35,8 +35,9 @@ def read_extended(path: Path, notes: list[str], chain: tuple[Path, ...] = ()) ->
     """The document in a file, laid over those it extends."""
     root, remarks = read_document(path)
     notes.extend(remarks)
-    link = root.value.pop("extends", None)
-    if link is None:
+    link = root.child("extends")
+    root = replace(root, value={key: node for key, node in root.value.items() if key != "extends"})
+    if link is None or link.value is None:
         return root
     base, chain = _file_at(link, path.parent), (*chain, path.resolve())
     if base.resolve() in chain:
@@ -61,6 +62,10 @@ def _with_scenario(root: Node, name: str) -> Node:
 def _change(root: Node, dotted: str, value: Node) -> Node:
     if not all(dotted.split(".")):
         raise value.error(f"'{dotted}' is not a dotted path", "Write it like materials.clay.E.")
+    if dotted == "extends":
+        raise value.error("extends cannot be overridden", "Write a small case file that extends the other one.")
+    if isinstance(value.value, dict) and dotted in root.value:  # nested keys, as under `extends`
+        return replace(root, value=merge(root, replace(value, value={dotted: value})).value)
     return override(root, dotted, value)
 
 
@@ -103,8 +108,7 @@ def load_case(
         if scenario is None and not overrides:
             return path
         origin = Origin(path=path.path, scenario=scenario or path.scenario)
-        data = path.model_dump(exclude_unset=True)
-        root, folder = from_python(data, path.path and str(path.path)), Path()
+        root, folder = from_python(written(path), path.path and str(path.path)), Path()
     else:
         origin = Origin(path=Path(path), scenario=scenario)
         root, folder = read_extended(Path(path), origin.warnings), Path(path).parent

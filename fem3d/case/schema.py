@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -14,7 +15,7 @@ from fem3d.units import quantity
 
 def measured_in(unit: str) -> BeforeValidator:
     """Marks a float as a quantity: plain numbers are in `unit`, and a text may carry another."""
-    return BeforeValidator(lambda value: quantity(value, unit))
+    return BeforeValidator(partial(quantity, unit=unit))
 
 
 def _rising(pair: tuple[float, float]) -> tuple[float, float]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import shapely
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
@@ -88,7 +88,7 @@ class Shaped(Section):
     polygon: Annotated[tuple[XY, ...], Field(min_length=3), AfterValidator(_simple_ring)] | None = None
     circle: tuple[Length, Length, Size] | None = None
 
-    OTHER_KEYS = ("dxf",)
+    OTHER_KEYS: ClassVar[tuple[str, ...]] = ("dxf",)
 
     @model_validator(mode="before")
     @classmethod

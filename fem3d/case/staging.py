@@ -1,5 +1,6 @@
 """Checks that each phase can do what it says, and warnings where it would do nothing."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from fem3d.case.bodies import ground_levels
@@ -19,8 +20,8 @@ def _starts_active(case: "Case", name: str) -> bool | None:
     return True if levels[1] <= lowest else False if levels[0] >= highest else None
 
 
-def _is_on(case: "Case", stage: Stage | None, name: str) -> bool | None:
-    if name in case.objects():
+def _is_on(case: "Case", stage: Stage | None, name: str, objects: Collection[str]) -> bool | None:
+    if name in objects:
         return stage is not None and name in stage.active
     switched = stage.switched if stage else ()
     if not switched:
@@ -29,11 +30,11 @@ def _is_on(case: "Case", stage: Stage | None, name: str) -> bool | None:
 
 
 def _check_switches(case: "Case", index: int, stage: Stage, before: Stage | None) -> None:
-    phase = stage.phase
+    phase, objects = stage.phase, case.objects()
     for key, names, state in (("activate", phase.activate, True), ("deactivate", phase.deactivate, False)):
-        refills = state and any(name not in case.objects() for name in phase.deactivate)
+        refills = state and any(name not in objects for name in phase.deactivate)
         for name in names:
-            if _is_on(case, before, name) is state and not (refills and name not in case.objects()):
+            if _is_on(case, before, name, objects) is state and not (refills and name not in objects):
                 now = "active" if state else "inactive"
                 hint = " Soil is dug with deactivate." if state and name in case.volumes else ""
                 case.warn(("phases", index, key), f"'{name}' is {now} already, so this changes nothing.{hint}")

@@ -126,17 +126,18 @@ def _warn_of_missed_rafts(case: "Case", structures: Sequence[Body], actions: Seq
 def _warn_of_early_loads(case: "Case", structures: Sequence[Body], actions: Sequence[Body]) -> None:
     """A load that waits for its raft, unlike a preload that is gone before the raft comes."""
     scene, stages = Scene(case, [each for each in structures if each.section == "rafts"], ()), case.stages()
-    pairs = {(b.name, r.name) for b in actions if b.section == "loads" for r in scene.touching(b) if _mostly_over(b, r)}
-    pairs |= {(name, load.raft) for name, load in case.loads.items() if isinstance(load, TableLoad) and load.raft}
-    for load, raft in sorted(pairs):
-        named = getattr(case.loads[load], "raft", None)
-        rafts = {named} if named else {other for each, other in pairs if each == load}
-        alone = (
-            i for i, s in enumerate(stages) if load in s.active and s.factors.get(load, 1) and not rafts & s.active
-        )
-        meant = named == raft or (not named and any({load, raft} <= stage.active for stage in stages))
-        if meant and (index := next(alone, None)) is not None:
-            case.warn(("phases", index), f"'{load}' is active but its raft '{raft}' is not, so it bears on bare soil")
+    under = {name: {load.raft} for name, load in case.loads.items() if isinstance(load, TableLoad) and load.raft}
+    named = set(under)
+    for body in (each for each in actions if each.section == "loads" and each.name not in named):
+        under.setdefault(body.name, set()).update(r.name for r in scene.touching(body) if _mostly_over(body, r))
+    for load, rafts in under.items():
+        acting = {
+            i: stage.active for i, stage in enumerate(stages) if load in stage.active and stage.factors.get(load, 1)
+        }
+        alone = [index for index, active in acting.items() if not rafts & active]
+        if alone and (load in named or len(alone) < len(acting)):
+            text = f"'{load}' is active but its raft '{min(rafts)}' is not, so it bears on bare soil"
+            case.warn(("phases", alone[0]), text)
 
 
 def check_support(case: "Case", structures: Sequence[Body], actions: Sequence[Body]) -> None:

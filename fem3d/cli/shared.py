@@ -42,8 +42,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_colum
     lines = [header, *rows]
     widths = [max(len(line[column]) for line in lines) for column in range(len(header))]
     for line in lines:
-        sides = (str.ljust if column < text_columns else str.rjust for column in range(len(header)))
-        typer.echo("  ".join(side(*cell) for side, *cell in zip(sides, line, widths, strict=True)).rstrip())
+        cells = [(str.ljust if at < text_columns else str.rjust)(cell, widths[at]) for at, cell in enumerate(line)]
+        typer.echo("  ".join(cells).rstrip())
 
 
 def split_setting(setting: str, option: str) -> tuple[str, str]:

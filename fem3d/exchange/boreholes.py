@@ -69,7 +69,7 @@ def as_data(logs: Sequence[Log], materials: MaterialMap) -> dict[str, Any]:
 def yaml_name(name: str) -> str:
     """A name that every YAML reader takes for text."""
     is_plain = re.fullmatch(r"[A-Za-z][\w-]*", name) and not re.fullmatch("(?i)y|n|yes|no|on|off|true|false|null", name)
-    return name if is_plain else json.dumps(name)
+    return name if is_plain else json.dumps(name, ensure_ascii=not name.isprintable())
 
 
 def comment(text: str) -> str:

@@ -37,7 +37,7 @@ def is_number(cell: Cell) -> bool:
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells show beyond doubt."""
-    shown = set()
+    shown: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and (parts := _split(cell)) and not parts[5]:
             marks = _possible_marks(parts[2], parts[3])

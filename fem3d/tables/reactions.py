@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -18,6 +19,11 @@ ONLY_CASE = "all"  # the name of the one case of a table that has no column of c
 COMPONENTS = {"fx": "kN", "fy": "kN", "fz": "kN", "mx": "kNm", "my": "kNm", "mz": "kNm"}
 
 Reaction = tuple[float, ...]  # the components, as the support exerts them on the structure: positive fz presses down
+
+
+def _folded(name: str) -> str:
+    """A name without the differences that creep in when it is typed twice."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
 class Support(NamedTuple):
@@ -51,7 +57,7 @@ class Reactions:
 
         moved = {support: move(support) for support in self.supports}
         supports = {moved[s]: size[::-1] if size and abs(sin) > abs(cos) else size for s, size in self.supports.items()}
-        cases = {
+        cases: dict[str, dict[Support, Reaction]] = {
             name: {moved[s]: (*turn(*r[:2]), r[2], *turn(*r[3:5]), r[5]) for s, r in rows.items()}
             for name, rows in self.cases.items()
         }
@@ -59,7 +65,7 @@ class Reactions:
 
     def _case_called(self, name: str) -> str:
         for case in self.cases:
-            if case.casefold() == name.casefold():
+            if _folded(case) == _folded(name):
                 return case
         if parts := [part for part, whole in self.parts.items() if whole.casefold() == name.casefold()]:
             raise InputError(f"'{name}' has several steps, which cannot be added", f"Name one of: {listing(parts)}.")
@@ -94,7 +100,7 @@ def _selected(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
         texts = table.texts(key)
         present, chosen = dict.fromkeys(texts), set()
         for value in wanted:
-            alike = [text for text in present if text.casefold() == value.casefold()]
+            alike = [text for text in present if _folded(text) == _folded(value)]
             if not alike:
                 raise table.error(f"no row has {key} '{value}'", suggest(value, present))
             chosen.update([value] if value in alike else alike)
@@ -120,7 +126,7 @@ def _row_cases(table: Table, found: Reactions) -> list[str | None]:
     cases: list[str | None] = []
     details = (_texts(table, key) for key in ("case_type", "step_type", "step"))
     for name, kind, step_type, step in zip(names, *details, strict=True):
-        whole = name = spelling.setdefault(name.casefold(), name)
+        whole = name = spelling.setdefault(_folded(name), name)
         if (
             step_type.casefold() == "mode"
             or re.search("(?i)mod(al$|eigen|ritz)|buckl", kind)

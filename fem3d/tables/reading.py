@@ -91,8 +91,8 @@ def _fitted(header: Header, row: Row) -> Row:
     if delimiter and (any(row.cells[width:]) or (delimiter == " " and count != width and count > 1)):
         remedy = f"A value that holds '{delimiter}' needs quotes. With decimal commas, separate columns by ';'."
         raise InputError(f"this row has {count} cells but the header has {width}", remedy, path, row.line)
-    for cell in row.cells if delimiter else ():
-        lines = as_text(cell).split("\n")[1:]
+    for cell in (cell for cell in row.cells if delimiter and isinstance(cell, str) and "\n" in cell):
+        lines = cell.split("\n")[1:]
         if any(line.count(delimiter) == width - 1 and any(map(is_number, line.split(delimiter))) for line in lines):
             raise InputError("a quoted cell runs on into the next rows", "Close or remove the quote.", path, row.line)
     return Row(row.line, (*row.cells[:width], *[""] * (width - count)))

@@ -93,7 +93,9 @@ def _days(table: Table, start: str | None) -> list[float]:
         dates, zero = _dates(table), _day_zero(table, start)
         days = [(date - zero).total_seconds() / 86400 for date in dates]
     else:
-        raise table.error("there is no column 'day' or 'date'", "Add one: days count from the start of the first phase.")
+        raise table.error(
+            "there is no column 'day' or 'date'", "Add one: days count from the start of the first phase."
+        )
     if min(days) < 0:
         raise table.error("this reading is before day 0", "Days count from the first phase.", days.index(min(days)))
     return days

@@ -22,7 +22,7 @@ DELIMITERS = (",", ";", "\t", "|", " ")
 
 Cell = str | float  # a float is a number that a workbook stores as one
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad"))
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060\xad")
 _UNCALCULATED = re.compile(rb"(?:</f>|<f[^<>]{0,200}/>)(?:</c>|<v ?/>|<v></v>)")
 
 

@@ -55,6 +55,15 @@ def _evident_encoding(data: bytes) -> str:
     return ""
 
 
+def _mostly_western(data: bytes) -> str:
+    """cp1252, unless the file is UTF-8 into which a few such bytes have strayed."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    strays = re.compile("[\udc80-\udcff]")
+    if 2 * len(strays.findall(text)) > len(text) - len(text.encode("ascii", errors="ignore")):
+        return data.decode("cp1252", errors="replace")
+    return strays.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", errors="replace"), text)
+
+
 def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
     """Text with plain line feeds, and a note if its encoding had to be assumed."""
     notes: tuple[str, ...] = ()
@@ -67,10 +76,10 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, t
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if known:
             raise InputError(f"is not valid {known} text", "Save it as UTF-8.", path, line) from None
-        text = data.decode("cp1252", errors="replace")
+        text = _mostly_western(data)
         notes = (
             f"{path}:{line}: not UTF-8, so read as Western European (cp1252). Numbers are not affected; "
-            "if names look wrong, save the file as UTF-8.",
+            "if names look wrong, save the file as UTF-8 or name its encoding.",
         )
     text = re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))
     if "\0" in text:

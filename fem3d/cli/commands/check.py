@@ -19,23 +19,45 @@ from fem3d.errors import InputError
 
 if TYPE_CHECKING:
     from fem3d.case import Case
+    from fem3d.ground import Ground
+
+
+def _lay_out(case: "Case", ground: "Ground") -> list[str]:
+    """What only the mesher's first steps can tell: where uneven ground lies, and whether a given size would fit."""
+    from fem3d.meshing.features import lay_out
+    from fem3d.meshing.limits import refuse_oversized
+    from fem3d.meshing.sizing import Sizer
+    from fem3d.meshing.symmetry import varying_axes
+
+    layout, terrain = lay_out(case, ground)
+    if case.mesh.size is not None:
+        sizer = Sizer(case, layout, terrain, varying_axes(case, layout, terrain))
+        refuse_oversized(case, sizer.field(1.0).nodes(), sizer.field)
+    return layout.notes
 
 
 def _examine(case: "Case") -> tuple[dict[str, Any] | None, list[str]]:
     """The model's extent and the warnings, after all that can be checked without a mesh."""
     from fem3d.ground import Ground
+    from fem3d.soils.notes import soil_warnings
 
     case.require_model(phases=False)
-    notes = [*case.warnings, *([] if case.phases else ["the case has no phases, so there is nothing to solve"])]
+    notes = [
+        *case.warnings,
+        *soil_warnings(case),
+        *([] if case.phases else ["the case has no phases, so there is nothing to solve"]),
+    ]
     if case.mesh.file is not None:
         return None, notes
     ground = Ground(case)
-    if len({hole.ground for hole in case.boreholes.values()}) > 1:  # only the mesher knows where such ground lies
-        from fem3d.meshing.features import lay_out
-
-        notes += lay_out(case, ground)[0].notes
+    if case.mesh.size is not None or len({hole.ground for hole in case.boreholes.values()}) > 1:
+        notes += _lay_out(case, ground)
     x0, y0, x1, y1 = map(float, ground.box)
     return {"x": [x0, x1], "y": [y0, y1], "base": ground.base}, [*notes, *ground.notes]
+
+
+def _cell(value: str | float | None) -> str:
+    return "-" if value is None else value if isinstance(value, str) else f"{value:.2f}"
 
 
 def _print_overview(result: dict[str, Any]) -> None:
@@ -48,6 +70,10 @@ def _print_overview(result: dict[str, Any]) -> None:
     if phases := [[each["name"], each["type"], each["start_from"] or "", each["changes"]] for each in result["phases"]]:
         typer.echo()
         print_table(["Phase", "Type", "From", "Changes"], phases, text_columns=4)
+    if result["initial_state"]:
+        typer.echo()
+        header = ["Borehole", "Layer", "Depth, m", "Effective stress, kPa", "pc, kPa", "OCR", "K0"]
+        print_table(header, [list(map(_cell, row.values())) for row in result["initial_state"]], text_columns=2)
     typer.echo()
     typer.echo("Flow: " + ", ".join(f"{face} {state}" for face, state in result["flow"].items()))
     if result["scenarios"]:
@@ -60,6 +86,7 @@ def check(
     """Validate a case and its scenarios without meshing, and show its extent, loads and phases."""
     from fem3d.case import load_case
     from fem3d.case.overview import overview
+    from fem3d.soils.notes import preconsolidation_profile
 
     path, overrides = find_case(path), parse_settings(settings)
     case = load_case(path, scenario, overrides)
@@ -71,6 +98,7 @@ def check(
             raise InputError(f"{error.cause} (in scenario '{name}')", *error.args[1:]) from None
     warn(warnings := list(dict.fromkeys(warnings)))
     result = {"status": "ok", "warnings": warnings, "model": model, **overview(case)}
+    result["initial_state"] = [row._asdict() for row in preconsolidation_profile(case)]
     if as_json:
         print_json(result)
         return

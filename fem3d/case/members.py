@@ -1,0 +1,56 @@
+"""Loads and prescribed displacements that bear on a beam or a pile alone, and so need no surface in the mesh."""
+
+from typing import TYPE_CHECKING
+
+import shapely
+
+from fem3d.case import bodies
+from fem3d.case.bodies import TOUCH, Body
+from fem3d.case.loads import LineLoad, TableLoad
+
+if TYPE_CHECKING:
+    from fem3d.case.case import Case
+
+
+def _width(case: "Case", member: Body) -> float:
+    return case.piles[member.name].diameter if member.section == "piles" else max(case.beams[member.name].section)
+
+
+def _fits(case: "Case", action: Body, member: Body) -> bool:
+    x0, y0, x1, y1 = action.plan.bounds
+    centred = shapely.dwithin(member.plan, shapely.Point((x0 + x1) / 2, (y0 + y1) / 2), TOUCH)
+    return bool(centred) and max(x1 - x0, y1 - y0) <= 1.01 * _width(case, member)
+
+
+def on_members(case: "Case") -> frozenset[str]:
+    """Those that fit within a section, and the displacements that meet a member above all ground and fill."""
+    structures = list(bodies.structures(case))
+    members = [each for each in structures if each.section in ("beams", "piles")]
+    if not members or not case.boreholes:
+        return frozenset()
+    highest, stages, found = bodies.ground_levels(case)[2], case.stages(), set()
+    top = max([highest, *(volume.top for volume in bodies.volumes(case).values())])
+    for action in bodies.actions(case, highest):
+        given = (case.loads | case.displacements)[action.name]
+        if isinstance(given, LineLoad | TableLoad) or getattr(given, "z", 0) is None:
+            continue
+        if any(action.touches(each) for each in structures if each.section == "rafts"):
+            continue
+        in_air = action.section == "displacements" and action.bottom > top + TOUCH
+        for member in filter(action.touches, members):
+            present = all(member.name in stage.active for stage in stages if action.name in stage.active)
+            if in_air or (present and _fits(case, action, member)):
+                found.add(action.name)
+    return frozenset(found)
+
+
+def warn_of_beams_on_sides(case: "Case") -> None:
+    """A section is entered by its sides, so whether it has been halved for a plane of symmetry cannot be known."""
+    for name, beam in case.beams.items():
+        for axis, sides in enumerate((case.site.x or (), case.site.y or ())):
+            for end, side in zip(("min", "max"), sides, strict=False):
+                on_side = [abs(vertex[axis] - side) < TOUCH for vertex in beam.line]
+                face = "xy"[axis] + end
+                if getattr(case.boundaries, face) == "roller" and any(map(min, on_side, on_side[1:])):
+                    text = f"lies in the plane of symmetry {face} and is used as given: enter half of its real section"
+                    case.warn(("beams", name), text)
