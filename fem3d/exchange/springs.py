@@ -18,7 +18,7 @@ from fem3d.errors import InputError
 from fem3d.results.rafts import TOUCH, RaftShape, mirrored_sides
 
 TARGET = 0.03  # the misfit under which the default zones are not divided further
-BAYS = (4, 8, 16)  # across the raft's width, tried in turn
+BAYS = (4, 6, 8, 12, 16)  # across the raft's width, tried in turn
 EDGE_STRIP = 0.25  # share of a bay: the soil is stiffest along the edges
 MOST_ZONES = 20_000
 _BENDING = np.r_[2:18:3, 18:36:3, 19:36:3]  # a level plate's deflections and slopes among its unknowns
@@ -59,10 +59,12 @@ def raft_springs(
     if size is not None and not (size > 0 and np.prod(extent / size + 3) <= MOST_ZONES):
         raise InputError(f"zones of {size:g} m would not do for raft '{name}'", "Give a larger size, or none.")
     width = max(extent.min(), extent.max() / 8)
+    fits = []
     for bay in [size] if size else [width / bays for bays in BAYS]:
-        zones, misfit = bed.fit(_zone_outlines(bed.outline, bay, inner))
-        if misfit <= TARGET:
+        fits.append(bed.fit(_zone_outlines(bed.outline, bay, inner)))
+        if fits[-1][1] <= TARGET:
             break
+    zones, misfit = min(fits, key=lambda fit: fit[1])
     return RaftSprings(name, zones, _column_springs(case, stage, raft, settlement), misfit)
 
 
@@ -86,6 +88,24 @@ def _zone_outlines(outline: shapely.Polygon, bay: float, inner: set[str]) -> lis
     cells = [shapely.box(x0, y0, x1, y1) for (y0, y1), (x0, x1) in product(pairwise(lines[1]), pairwise(lines[0]))]
     parts = shapely.get_parts(shapely.intersection(cells, outline))
     return [shapely.orient_polygons(part.simplify(1e-6)) for part in parts if part.area > 1e-8 * bay**2]
+
+
+def _merged(outlines: list[shapely.Polygon], forces: Floats) -> tuple[list[shapely.Polygon], Ints]:
+    """Join each zone that the soil pulls down to a neighbour that makes up for it, so that no force is lost.
+
+    Returns the new outlines, and the new number of each old zone.
+    """
+    outlines, forces, owner = list(outlines), forces.copy(), np.arange(len(outlines))
+    tree = shapely.STRtree(outlines)
+    for zone in np.flatnonzero(forces <= 0):
+        for other in sorted(set(owner[tree.query(outlines[zone])]), key=lambda other: -forces[other]):
+            union = outlines[zone].union(outlines[other], grid_size=1e-8).simplify(1e-6)
+            if forces[zone] + forces[other] > 0 and union.geom_type == "Polygon" and not union.interiors:
+                outlines[other], owner[zone] = shapely.orient_polygons(union), other
+                forces[other] += forces[zone]
+                break
+    kept, numbers = np.unique(owner, return_inverse=True)
+    return [outlines[zone] for zone in kept], numbers
 
 
 class _Quadrature(NamedTuple):
@@ -151,6 +171,8 @@ class _Bed:
         forces, volumes = (
             np.einsum("pab,pb->pa", masses, values) for values in (self._pressure[nodes], self._settlement[nodes])
         )
+        outlines, numbers = _merged(outlines, np.bincount(rule.zone, forces.sum(axis=1), len(outlines)))
+        rule = rule._replace(zone=numbers[rule.zone])
         areas = np.array([outline.area for outline in outlines])
         pressure, settlement = (np.bincount(rule.zone, v.sum(axis=1), len(areas)) / areas for v in (forces, volumes))
         moduli = np.divide(pressure, settlement, out=np.zeros(len(areas)), where=(pressure > 0) & (settlement > 0))
@@ -160,14 +182,8 @@ class _Bed:
         # The raft carries the same loads on springs as on soil, so only the difference of the two supports moves it.
         springs = _assemble(self._stiffness.shape[0], nodes, moduli[rule.zone, None, None] * masses)
         surplus = np.bincount(nodes.ravel(), (forces - moduli[rule.zone, None] * volumes).ravel(), springs.shape[0])
-        solver = splu(
-            (self._stiffness + springs)[self._free][:, self._free],
-            "MMD_AT_PLUS_A",
-            0.0,
-            options={"SymmetricMode": True},
-        )
-        misfit = (
-            np.abs(solver.solve(surplus[self._free])[: len(self._settlement)]).max() / np.abs(self._settlement).max()
-        )
+        matrix = (self._stiffness + springs)[self._free][:, self._free]
+        moved = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}).solve(surplus[self._free])
+        misfit = np.abs(moved[: len(self._settlement)]).max() / np.abs(self._settlement).max()
         placed = [shapely.transform(outline, lambda xy: xy + self._raft.origin[:2]) for outline in outlines]
         return list(map(Zone, placed, pressure.tolist(), settlement.tolist(), moduli.tolist())), float(misfit)

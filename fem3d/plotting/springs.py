@@ -6,12 +6,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import BoundaryNorm
-from matplotlib.ticker import MaxNLocator
 
 from fem3d.exchange.springs import RaftSprings
 from fem3d.plotting.style import ALERT, GREY, INK, SEQUENTIAL, chart
 
-ROOM_FOR_A_NUMBER = 0.028  # share of the map's size
+ROOM_FOR_A_NUMBER = 0.036  # share of the map's size
 
 
 def draw_springs(path: Path, title: str, rafts: Sequence[RaftSprings]) -> None:
@@ -20,10 +19,10 @@ def draw_springs(path: Path, title: str, rafts: Sequence[RaftSprings]) -> None:
     rings = [np.array(zone.outline.exterior.coords) for _, zone in zones]
     moduli = np.array([zone.modulus for _, zone in zones])
     extent = np.ptp(np.vstack(rings), axis=0)
-    # The few zones at corners are many times stiffer than the rest, and would take up the whole scale.
-    top = np.percentile(moduli[moduli > 0], 92)
-    levels = np.array(MaxNLocator(10).tick_values(0.99 * moduli.min(), 1.01 * top))
-    norm = BoundaryNorm(levels, 256, extend="max" if moduli.max() > levels[-1] else "neither")
+    # Zones at edges and corners are many times stiffer than the rest, so the scale is in roughly equal ratios.
+    low, high = np.percentile(moduli[moduli > 0], [2, 98])
+    levels = np.unique([float(f"{level:.2g}") for level in np.geomspace(0.94 * low, 1.06 * high, 10)])
+    norm = BoundaryNorm(levels, 256, extend="both")
     with chart(path, title, height=float(np.clip(5.6 * extent[1] / extent[0], 1.6, 6.5)) + 1.1) as figure:
         axes = figure.subplots()
         patches = PolyCollection(rings, array=moduli, cmap=SEQUENTIAL, norm=norm, edgecolors=GREY, linewidths=0.3)
@@ -31,7 +30,7 @@ def draw_springs(path: Path, title: str, rafts: Sequence[RaftSprings]) -> None:
         axes.set(aspect="equal", xlabel="x, m", ylabel="y, m")
         axes.autoscale_view()
         axes.grid(False)
-        figure.colorbar(patches, label="Subgrade modulus, kN/m³", shrink=0.85)
+        figure.colorbar(patches, label="Subgrade modulus, kN/m³", shrink=0.85, ticks=levels)
         for (number, zone), ring in zip(zones, rings, strict=True):
             if np.ptp(ring, axis=0).min() > ROOM_FOR_A_NUMBER * extent.max():
                 colour = "white" if norm(zone.modulus) > 140 else INK
@@ -41,6 +40,6 @@ def draw_springs(path: Path, title: str, rafts: Sequence[RaftSprings]) -> None:
             axes.plot(*np.transpose(columns), "s", color=ALERT, markersize=2.5, label="Column")
             figure.legend(loc="outside lower left", frameon=False)
         for raft in rafts:
-            x, y = np.max([zone.outline.bounds[2:] for zone in raft.zones], axis=0)
+            x, y = max((corner for zone in raft.zones for corner in zone.outline.exterior.coords), key=sum)
             box = {"facecolor": "white", "edgecolor": INK, "linewidth": 0.5, "pad": 1.5}
             axes.text(x, y, raft.name[:30], ha="right", va="top", fontweight="bold", bbox=box)

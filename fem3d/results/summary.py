@@ -57,7 +57,8 @@ def summarise_phase(gauges: Gauges, outcome: Outcome, before: State | None) -> d
 
 
 def _equilibrium_error(state: State, before: State | None) -> float | None:
-    load = max(float(np.linalg.norm(each.applied)) for each in (state, before) if each is not None)
+    forces = [force for each in (state, before) if each is not None for force in (each.applied, *each.pushes.values())]
+    load = float(np.linalg.norm(forces, axis=1).max())
     return float(np.linalg.norm(state.reaction + state.applied)) / load if load > LEAST_LOAD else None
 
 

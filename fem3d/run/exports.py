@@ -98,7 +98,7 @@ def _warnings(results: Results, state: State, rafts: Sequence[RaftSprings]) -> I
         if raft.misfit > GOOD_FIT:
             yield f"On its springs, raft '{raft.name}' settles up to {raft.misfit:.0%} differently than on the soil."
         if slack := sum(zone.modulus == 0 for zone in raft.zones):
-            yield f"{slack} zones of raft '{raft.name}' do not both press on the soil and settle: their modulus is 0."
+            yield f"Raft '{raft.name}' does not both press on the soil and settle in {slack} of its zones: they get 0."
         level = results.geometry.points[results.geometry.plates[raft.name][0, 0], 2]
         x, y = raft.zones[len(raft.zones) // 2].outline.representative_point().coords[0]
         sides = np.array([[x, y, level - 0.01], [x, y, level + 0.01]])

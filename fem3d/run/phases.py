@@ -78,8 +78,7 @@ class _PhaseRun:
 def _warnings(phase: dict[str, Any]) -> Iterator[str]:
     if phase["status"] != "converged":
         ending = "collapsed" if phase["status"] == "collapsed" else "did not converge"
-        carried = f"at {phase['load_fraction']:.1%} of its changes; its results are those of the last converged step."
-        yield f"Phase '{phase['name']}' {ending} {carried} {phase['message']}".strip()
+        yield f"Phase '{phase['name']}' {ending}: its results are those of its last converged step. {phase['message']}"
     elif phase["type"] != "safety" and (phase["equilibrium_error"] or 0) > UNBALANCED:
         error = f"differs from the load by {phase['equilibrium_error']:.1%}"
         yield f"In phase '{phase['name']}' the support reaction {error}. Set a smaller solver.tolerance."

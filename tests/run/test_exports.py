@@ -13,8 +13,12 @@ from scipy.sparse.linalg import spsolve
 
 import fem3d
 from fem3d.elements.plate import PlateSection, plate_stiffness
-from fem3d.elements.shapes import TRIANGLE_POINTS, TRIANGLE_WEIGHTS, triangle_shape
+from fem3d.elements.shapes import triangle_shape
 from fem3d.results.rafts import RaftShape
+
+# Zones cut across triangles, so each is sampled at the centres of its 40 x 40 similar parts.
+_CENTRES = [(i + d, j + d) for i in range(40) for j in range(40) for d in (1 / 3, 2 / 3) if i + j + 2 * d < 40]
+POINTS = np.array([(a, b, 40 - a - b) for a, b in _CENTRES]) / 40
 
 
 def table(path):
@@ -29,15 +33,15 @@ def on_springs(results, folder):
     raft, plate = RaftShape(results.geometry, "=raft"), results.case.rafts["=raft"]
     moduli = {row["Name"]: float(row["Subgrade Modulus"]) for row in table(folder / "springs_area_springs.csv")}
     corners = raft.points[raft.cells[:, :3]]
-    x, y, _ = np.moveaxis(TRIANGLE_POINTS @ corners + raft.origin, 2, 0)
+    x, y, _ = np.moveaxis(POINTS @ corners + raft.origin, 2, 0)
     modulus, outlines = np.zeros(x.shape), table(folder / "springs_zone_corners.csv")
     for zone in table(folder / "springs_area_assignments.csv"):
         ring = [(float(row["X"]), float(row["Y"])) for row in outlines if row["UniqueName"] == zone["UniqueName"]]
         modulus[shapely.intersects_xy(shapely.Polygon(ring), x, y)] = moduli[zone["Spring Property"]]
     bending = np.r_[2:18:3, 18:36:3, 19:36:3]
     matrices = plate_stiffness(corners, PlateSection(plate.thickness, plate.E, plate.nu))[:, bending[:, None], bending]
-    shapes = triangle_shape(TRIANGLE_POINTS)
-    matrices[:, :6, :6] += np.einsum("t,tg,g,ga,gb->tab", raft.areas, modulus, TRIANGLE_WEIGHTS, shapes, shapes)
+    shapes = triangle_shape(POINTS)
+    matrices[:, :6, :6] += np.einsum("t,tg,ga,gb->tab", raft.areas / len(POINTS), modulus, shapes, shapes)
     count = len(raft.nodes)
     unknowns = np.hstack([raft.cells + part * count for part in range(3)])
     rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None])
@@ -82,7 +86,8 @@ def test_a_buried_l_shaped_raft_fits_too(raft, solve, tmp_path):
 def test_zones_too_large_to_fit_are_reported(solved_raft, tmp_path):
     exported = fem3d.export_springs(solved_raft, tmp_path, size=100)
     springs, soil = on_springs(solved_raft, tmp_path)
-    assert exported["rafts"]["=raft"]["misfit"] == approx(np.abs(springs - soil).max() / soil.max(), abs=0.02)
+    assert exported["rafts"]["=raft"]["misfit"] == approx(np.abs(springs - soil).max() / soil.max(), abs=0.005)
+    assert "differently" in exported["warnings"][0]
 
 
 def test_requests_that_cannot_be_met_are_explained(solved_raft, solved_column, tmp_path):

@@ -209,3 +209,11 @@ def test_the_manuals_example_runs(tmp_path, monkeypatch):
     exec(page.split("```python")[1].split("```")[0], names)
     assert names["results"].summary["phases"][1]["reaction"][2] == approx(100 * (50 + 15), rel=1e-3)
     assert names["excess"].max() > 0
+
+
+def test_a_load_that_a_prescribed_displacement_carries_is_in_balance(column, solve):
+    column["displacements"] = {"prop": {"rectangle": [0, 0, 1, 1], "z": 0, "uz": 0}}
+    column["phases"][1:] = [{"name": "load", "type": "plastic", "activate": ["prop", "fill"], "ignore_undrained": True}]
+    results = solve(column)
+    assert results.summary["phases"][1]["equilibrium_error"] < 1e-3
+    assert results.history["displacements.prop.fz"][-1] == approx(60)
