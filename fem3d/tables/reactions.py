@@ -68,6 +68,8 @@ class Reactions:
             if _folded(case) == _folded(name):
                 return case
         if parts := [part for part, whole in self.parts.items() if whole.casefold() == name.casefold()]:
+            if len(parts) == 1:
+                return parts[0]
             raise InputError(f"'{name}' has several steps, which cannot be added", f"Name one of: {listing(parts)}.")
         if name.casefold() in map(str.casefold, self.modal):
             raise InputError(f"'{name}' holds mode shapes, not loads", f"Choose from: {listing(self.cases)}.")
@@ -176,6 +178,7 @@ def _row_sizes(table: Table, source: Source) -> list[tuple[float, float] | None]
 def _note_unread_columns(table: Table) -> None:
     for column in table.columns.values():
         word = squeeze(re.split(r"[\s_(\[]", column.heading)[0])
+        word = word[:2] if len(word) == 3 else word
         if column.rank < 0 and word in (*COMPONENTS, "width", "depth") and word not in table:
             table.note(f"column '{column.heading}' is not read: if it is {word}, write it as '{word} [unit]'")
     if "case" not in table and (unread := [key for key in table.columns if "case" in key and key not in FORCES]):

@@ -17,6 +17,7 @@ from fem3d.units import is_unit, parse_unit
 
 MAX_ROWS = 200_000
 HEADER_WITHIN = 60  # rows that are not empty
+_MAY_SAY_TOTAL = ("case", "pattern")  # a load combination is often called Total
 _TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|sum|summation|σ)(:.*| of .*)?")
 
 
@@ -101,12 +102,14 @@ def _fitted(header: Header, row: Row) -> Row:
 def _data_rows(header: Header, notes: list[str]) -> list[Row]:
     path, rows = header.sheet.path, []
     headings = [cell for cell in header.row.cells if cell != ""]
+    free_text = {column.position for key, column in header.columns if key in _MAY_SAY_TOTAL}
     for row in islice(header.sheet.rows(header.delimiter), len(header.above) + 1, None):
         filled = [cell for cell in row.cells if cell != ""]
         first = as_text(filled[0])
         if filled == headings or first.startswith("# ") or (first.startswith("#") and len(filled) == 1):
             continue
-        if any(isinstance(cell, str) and _TOTAL.fullmatch(cell) for cell in filled[:2]):
+        labels = [cell for at, cell in enumerate(row.cells) if cell != "" and at not in free_text][:2]
+        if any(isinstance(cell, str) and _TOTAL.fullmatch(cell) for cell in labels):
             notes.append(f"{path}:{row.line}: a row of totals was left out")
             continue
         rows.append(_fitted(header, row))

@@ -81,7 +81,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, t
             f"{path}:{line}: not UTF-8, so read as Western European (cp1252). Numbers are not affected; "
             "if names look wrong, save the file as UTF-8 or name its encoding.",
         )
-    text = re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))
+    text = re.sub(r"\r\r?\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))
     if "\0" in text:
         raise InputError("is not a text file", "Save it as plain text in UTF-8.", path)
     return unicodedata.normalize("NFC", text), notes

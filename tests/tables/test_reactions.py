@@ -119,6 +119,16 @@ def test_a_table_that_could_be_misread_is_refused(read, text, words):
         read(text)
 
 
+def test_a_case_called_total_is_kept_and_a_row_of_totals_is_not(read):
+    found = read("name,case,x,y,fz\nA,Total,1,1,5\nB,Total,2,1,6\nTotal,Total,1.5,1,11\n")
+    assert ([row[2] for row in found.combined({"Total": 1}).values()], len(found.notes)) == ([5, 6], 1)
+
+
+@pytest.mark.parametrize("heading", ["mxx", "fx_tons"])
+def test_a_column_that_looks_like_a_force_is_not_dropped_in_silence(read, heading):
+    assert f"'{heading}' is not read" in read(f"x,y,fz,{heading}\n1,1,5,2\n").notes[0]
+
+
 def test_a_case_typed_in_two_ways_is_one_case(read):
     assert len(read("x,y,case,fz\n1,1,Dead,5\n2,1,dead.,6\n").combined({})) == 2
 

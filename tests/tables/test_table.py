@@ -68,6 +68,10 @@ def test_a_code_page_can_be_named(read):
     assert read("name,x,fz\nСвая,1,2".encode("cp1251"), encoding="cp1251")[0][0] == "Свая"
 
 
+def test_a_stray_byte_does_not_spoil_a_utf8_file(read):
+    assert read("name,x,fz\nSäule ßü,1,2\n".encode() + b"caf\xe9,1,2") == [("Säule ßü", 1, 2), ("café", 1, 2)]
+
+
 def test_the_limit_on_rows(read, monkeypatch):
     monkeypatch.setattr(reading, "MAX_ROWS", 10)
     with pytest.raises(InputError, match="limit of 10 rows"):
