@@ -11,11 +11,10 @@ from filelock import FileLock, Timeout
 from fem3d.errors import InputError
 from fem3d.results.files import PARTIAL, duplicate, replacing, write_text
 from fem3d.results.history import as_table
-from fem3d.results.store import MANIFEST, STORE, Manifest, NewerFormat, read_manifest, write_manifest
+from fem3d.results.store import MANIFEST, STORE, UNFINISHED, Manifest, NewerFormat, read_manifest, write_manifest
 from fem3d.results.vtk import write_pvd
 from fem3d.tables.writing import write_csv
 
-UNFINISHED = "unfinished"  # where a run works while the folder holds earlier results
 PREVIOUS = "previous"  # where earlier good results go when a run fails
 VTK = "vtk"
 FIGURE_INDEX = "figures/index.json"

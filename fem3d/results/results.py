@@ -1,5 +1,6 @@
 """Reading a results folder."""
 
+import logging
 import math
 import os
 from functools import cached_property
@@ -17,7 +18,7 @@ from fem3d.results.fields import FIELDS, field_named
 from fem3d.results.history import as_columns
 from fem3d.results.nodal import AtNodes
 from fem3d.results.sampling import AtPoints, Places
-from fem3d.results.store import Record, Saved, read_arrays, read_manifest, unflatten
+from fem3d.results.store import MANIFEST, UNFINISHED, Record, Saved, read_arrays, read_manifest, unflatten
 from fem3d.spelling import listing, suggest
 
 
@@ -33,6 +34,8 @@ class Results:
         self._manifest = read_manifest(Path(folder))
         self._records = {record.summary["name"]: record for record in self._manifest.records}
         self._latest: tuple[Saved, State] | None = None
+        if (later := Path(folder, UNFINISHED)).joinpath(MANIFEST).exists():
+            logging.getLogger("fem3d").warning("These results are from before a run that has not ended: see %s", later)
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {self.summary['status']}; phases {listing(self.phases)}>"

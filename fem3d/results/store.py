@@ -20,6 +20,7 @@ from fem3d.results.files import replacing, write_text
 FORMAT = 1
 STORE = "fem3d-store"
 MANIFEST = f"{STORE}/manifest.json"
+UNFINISHED = "unfinished"  # where a run works while the folder holds earlier results
 DAMAGED = "Solve the case again; with --resume, the phases that are whole are kept."
 
 Row = dict[str, Any]

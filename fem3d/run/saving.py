@@ -15,9 +15,10 @@ from fem3d.errors import InputError
 from fem3d.meshing.mesh import Mesh
 from fem3d.results import folder as folders
 from fem3d.results.files import duplicate, replacing, safe_name, write_text
-from fem3d.results.folder import PREVIOUS, UNFINISHED, VTK, stored_manifest
+from fem3d.results.folder import PREVIOUS, VTK, stored_manifest
 from fem3d.results.store import (
     STORE,
+    UNFINISHED,
     Manifest,
     Record,
     Row,

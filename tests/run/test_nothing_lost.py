@@ -181,13 +181,15 @@ def test_a_damaged_state_is_named_and_computed_again(run, tmp_path, solved_colum
     assert_same(assert_whole(tmp_path / "out"), solved_column)
 
 
-def test_bad_input_and_ctrl_c_leave_earlier_results_as_they_were(run, interrupt, tmp_path):
+def test_bad_input_and_ctrl_c_leave_earlier_results_as_they_were(run, interrupt, tmp_path, caplog):
     run()
     before = contents(tmp_path / "out")
     assert run("--set", "materials.clay.E=-1")[0] == 2
     interrupt()
     assert run("--set", "materials.clay.E=2500")[0] == 130
     assert before.items() <= contents(tmp_path / "out").items()
+    assert assert_whole(tmp_path / "out").case.materials["clay"].E == 5000
+    assert "a run that has not ended" in caplog.text
     assert assert_whole(tmp_path / "out" / "unfinished").phases == ["initial", "load"]
     assert "Taking up wait" in run("--set", "materials.clay.E=2500", "--resume")[2]
     assert assert_whole(tmp_path / "out").case.materials["clay"].E == 2500
