@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 EXACT = 1e-6  # m
 SPAN_CELLS = 16  # enough to find a span's largest moment and deflection within 0.4 %
 ACROSS = np.cos(np.pi * (np.arange(6) + 0.5) / 6) / 2  # closer towards the edges, as the pressure under a rigid strip
+SECTION = np.array([(way * a, way * b) for a in (1 / 8, 3 / 8) for b in LEVELS - 0.5 for way in (1, -1)])
 
 
 class BeamStructure(Member):
@@ -55,27 +56,23 @@ class BeamStructure(Member):
 
     def _feet(self, layout: "Layout", cells: Ints, ends: Ints) -> list[Springs]:
         """A free end that stands on the soil bears on it over the section."""
-        grid = np.stack(np.meshgrid(ACROSS, ACROSS), axis=-1).reshape(-1, 2) * self.size
         axes = self.axes[cells, 1:].copy()
         axes[..., 2] = 0
         standing = layout.model.locator.locate(self.ends[cells, ends], layout.active)[0] >= 0
-        grip = Grip(self, layout, cells[standing], ends[standing, None], grid @ axes[standing])
+        grip = Grip(self, layout, cells[standing], ends[standing, None], SECTION * self.size @ axes[standing])
         nodes = self.cells[cells, ends][standing][grip.kept]
         return [Foot(grip, nodes, self.size.prod() ** 0.5 / 2, turning) for turning in (False, True) if len(grip)]
 
     def _ties(self, layout: "Layout", on_plate: Bools) -> list[Springs]:
-        """Only a mesh from a file can lack a node where a beam meets a plate."""
-        shared = np.isin(
-            layout.index[self.nodes], [node for plate in layout.plates for node in layout.index[plate.nodes]]
-        )
-        loose = on_plate.copy()
+        """Where it meets a plate without lying along it, a beam is tied over its section."""
+        of_plates = np.concatenate([np.empty(0, int), *(layout.index[plate.nodes] for plate in layout.plates)])
+        shared, loose = np.isin(layout.index[self.nodes], of_plates), on_plate.copy()
         loose[self.cells[shared[self.cells].any(axis=1)]] = False
-        own = np.flatnonzero(loose)
-        return (
-            [Ties(self, layout, own, on_plates(layout, self.points[own], np.empty((0, 3))), "plate")]
-            if len(own)
-            else []
-        )
+        if not len(own := np.flatnonzero(loose)):
+            return []
+        cells = np.unique(self.cells, return_index=True)[1][own] // 2
+        fit = on_plates(layout, self.points[own], SECTION * self.size @ self.axes[cells, 1:])
+        return [Ties(self, layout, own, fit, "plate")]
 
 
 class Foot(Hold):

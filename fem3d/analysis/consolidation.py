@@ -169,6 +169,7 @@ class Consolidation:
             else 0.03 * max(pace.size, 0.1 * self.driver.load_size)
         )
         allowed = ACCURACY * max(self._size(pressure), floor, self.driver.least_size) / self.driver.refinement**2
+        allowed = max(allowed, self.noise)
         error = self._size(self.driver.equilibrium.corrector.pressure_change(difference)) / allowed
         second = second._replace(iterations=first.iterations + second.iterations)
         return Stepped(
@@ -198,6 +199,7 @@ class Consolidation:
             return max(size, driver.stress_change(response)) if pushed else size
 
         tolerance = driver.tolerance * (1 if final else LOOSER)
+        self.noise = tolerance * size
         return driver.equilibrium.solve(Task(base, guess, fractions[1], lambda _: demand, scale, tolerance))
 
     @property

@@ -50,6 +50,7 @@ class Driver:
         settings = layout.model.case.solver
         self.tolerance = settings.tolerance or (LINEAR_TOLERANCE if system.linear else NONLINEAR_TOLERANCE)
         self.refinement = settings.step_refinement
+        self.tolerance /= 1 if settings.tolerance else max(self.refinement, 1)
         self.natural = layout.gather(layout.water.weight() + layout.water.on_faces(layout))
         self.loads = self.natural + layout.gather(nodal_loads(layout))
         carried, free = self._carried_over(), system.supports.owner == FREE

@@ -141,8 +141,8 @@ class Equilibrium:
 
 
 def largest_move(system: System, x: Floats) -> float:
-    """The largest component of the soil's displacement."""
-    moves = x[: 3 * system.layout.soil_node_count]
+    """The largest component of displacement."""
+    moves = x[: 3 * system.layout.moving_count]
     return float(max(moves.max(), -moves.min()))
 
 

@@ -18,10 +18,10 @@ from fem3d.elements.shapes import at_corners, tet_shape
 if TYPE_CHECKING:
     from fem3d.analysis.layout import Layout
 
-import os
 
-# The unresolved distance, over the element's edge, beside a shaft and under a base.
-UNRESOLVED_SHAFT, UNRESOLVED_BASE = float(os.environ.get("AS", 0.08)), float(os.environ.get("AB", 0.15))
+# The unresolved distance, over the element's edge, beside a shaft and under a base: the values with which the
+# stiffness of an elastic pile changes least as the mesh is refined.
+UNRESOLVED_SHAFT, UNRESOLVED_BASE = 0.12, 0.3
 SIDEWAYS = 0.6  # the soil's compliance across a line over that along it: (3 - 4 nu) / (4 - 4 nu)
 BURIED_DISC = 12.5  # the stiffness of a rigid disc deep in the soil over G r: 32 (1 - nu) / (3 - 4 nu)
 LEVELS = (np.arange(4) + 0.5) / 4  # along a cell, at which it is sampled

@@ -38,6 +38,7 @@ def virgin_state(model: Model, stage: Stage) -> State:
         applied=np.zeros(3),
         plate_forces={},
         contact={},
+        bearing={},
         beam_forces={},
         placed={},
         pushes={},

@@ -37,6 +37,7 @@ class Layout:
         self.structures = [structure for name, structure in model.structures.items() if name in stage.active]
         self.plates = [structure for structure in self.structures if isinstance(structure, PlateStructure)]
         self.members = [structure for structure in self.structures if isinstance(structure, Member)]
+        self.rafts = [plate for plate in self.plates if plate.name in model.case.rafts]
         self.water = Water(model, stage, self.active, self.material)
         self.index, self.points, self.soil_node_count = self._number_nodes()  # `index`: of each of the model's, or -1
         self.node_count = len(self.points)
@@ -72,7 +73,8 @@ class Layout:
                 here, there = a.meeting(b)
             else:
                 near = trees[a.name].sparse_distance_matrix(trees[b.name], COINCIDENT, output_type="ndarray")
-                here, there = near["i"], near["j"]
+                lying = b.along(near["j"]) if isinstance(b, Member) else slice(None)  # a column is tied instead
+                here, there = near["i"][lying], near["j"][lying]
             links.append((a.first + here, b.first + there))
             if not (a.name in model.case.rafts and b.name in model.case.rafts):
                 links.append((links[-1][0] + model.to_rotation, links[-1][1] + model.to_rotation))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from fem3d.analysis.faces import Faces
 from fem3d.analysis.layout import Layout
@@ -61,10 +62,11 @@ def _onto_members(layout: Layout, points: Sequence[PointLoad], factor: float, fo
 
 def _area(layout: Layout, name: str, load: AreaLoad) -> tuple[Ints, Floats]:
     model = layout.model
+    if (node := node_under(layout, load, load.z)) >= 0:
+        inside = shapely.clip_by_rect(load.outline(), *(model.bounds + model.mesh.origin)[:, :2].ravel())
+        return np.array([node]), np.array([[0, 0, -load.pressure * inside.area]])
     triangles = model.mesh.surfaces[name]
     nodes, corners = layout.carriers(triangles), model.mesh.points[triangles[:, :3]]
-    if (node := node_under(layout, load, load.z)) >= 0:
-        nodes[:] = node
     if (nodes < 0).any():
         raise unsupported(layout, ("loads", name), corners[nodes[:, 0].argmin()].mean(axis=0))
     area = np.outer(np.abs(area_vectors(corners)[:, 2]), [0, 0, 1.0])

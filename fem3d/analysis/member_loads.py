@@ -101,13 +101,14 @@ def along(member: Member, load: Floats, springs: Sequence[tuple[Springs, Floats]
     return total
 
 
-def resistances(layout: Layout, springs: Sequence[Springs]) -> dict[str, Floats]:
+def resistances(layout: Layout, springs: Sequence[tuple[Springs, Floats]]) -> dict[str, Floats]:
     """For `State.pile_resistance`."""
     piles = [member for member in layout.members if member.name in layout.model.case.piles]
-    limits = {member.name: np.zeros((len(member.cells), 2)) for member in piles}
-    for each in springs:
-        if isinstance(each, Slipping):
-            limits[each.grip.member.name][each.grip.cells, 0] = each.skin.limit * each.grip.buried
+    limits = {member.name: np.zeros((len(member.cells), 3)) for member in piles}
+    for each, memory in springs:
+        if isinstance(each, Slipping) and not each.turning:
+            per_metre = np.column_stack([memory[:, 0], each.skin.limit]) * each.grip.buried[:, None]
+            limits[each.grip.member.name][each.grip.cells, :2] = per_metre
         elif isinstance(each, Base):
-            limits[each.grip.member.name][each.grip.cells, 1] = each.limit
+            limits[each.grip.member.name][each.grip.cells, 2] = each.limit
     return {name: np.where(each > UNLIMITED**0.5, np.inf, each) for name, each in limits.items()}

@@ -63,6 +63,10 @@ class Member(Structure):
         forces[..., 3:] += COUPLE_SIGN * np.einsum("n,nij,nj->ni", self.lengths / 2, self.axes, couple)[:, None]
         return forces
 
+    def along(self, nodes: Ints) -> Bools:
+        """Which of these nodes have a neighbour among them."""
+        return np.isin(nodes, self.cells[np.isin(self.cells, nodes).all(axis=1)])
+
     def meeting(self, other: "Member") -> tuple[Ints, Ints]:
         """The nodes of each that are at one place."""
         distance, nearest = other.tree.query(self.points)

@@ -58,6 +58,7 @@ def state_at(driver: Driver, at: Position) -> State:
         internal |= springs.saved(memory)
     internal |= carried(layout, at.fraction)
     placed = {each.name: layout.start_displacement[each.nodes] for each in layout.structures}
+    upward = (driver.natural + _from_ground(system, response))[2::3]
     return State(
         time=before.time + at.elapsed,
         active=layout.active,
@@ -71,7 +72,8 @@ def state_at(driver: Driver, at: Position) -> State:
         reaction=totals[0] - at_first[0],
         applied=totals[1] - at_first[1],
         plate_forces={plate.name: plate.forces(deformation[plate.name]) for plate in layout.plates},
-        contact=_contact(layout, driver.natural + _from_ground(system, response)),
+        contact=_contact(layout, upward),
+        bearing=_bearing(layout, upward),
         beam_forces={
             each.name: each.forces(deformation[each.name], along(each, internal[f"carried/{each.name}"], sprung))
             for each in layout.members
@@ -79,7 +81,7 @@ def state_at(driver: Driver, at: Position) -> State:
         placed={name: before.placed.get(name, now) for name, now in placed.items()},
         pushes=pushes,
         internal=internal,
-        pile_resistance=resistances(layout, system.springs),
+        pile_resistance=resistances(layout, sprung),
     )
 
 
@@ -98,13 +100,21 @@ def _on_model(layout: Layout, forces: Floats) -> Floats:
     return spread
 
 
-def _contact(layout: Layout, from_ground: Floats) -> dict[str, Floats]:
+def _bearing(layout: Layout, upward: Floats) -> dict[str, Floats]:
+    """The ground's nodal forces on each raft. Rafts that touch share them by area."""
+    total, shares = np.zeros(layout.node_count), {}
+    for raft in layout.rafts:
+        shares[raft] = np.bincount(raft.cells.ravel(), np.repeat(raft.area, 6))
+        total[layout.index[raft.nodes]] += shares[raft]
+    return {raft.name: own * (upward / np.maximum(total, 1e-100))[layout.index[raft.nodes]] for raft, own in shares.items()}
+
+
+def _contact(layout: Layout, upward: Floats) -> dict[str, Floats]:
     """The ground's nodal forces on the rafts as a pressure, linear in each triangle, with the same total."""
-    rafts = [plate for plate in layout.plates if plate.name in layout.model.case.rafts]
-    if not rafts:
+    if not (rafts := layout.rafts):
         return {}
     nodes = {raft.name: layout.index[raft.first + raft.cells] for raft in rafts}
-    cells, count, upward = np.vstack(list(nodes.values())), layout.node_count, from_ground[2::3]
+    cells, count = np.vstack(list(nodes.values())), layout.node_count
     middles, first = np.unique(cells[:, 3:], return_index=True)
     ends = cells[:, TRIANGLE_EDGES].reshape(-1, 2)[first]
     force = upward + np.bincount(ends.ravel(), np.repeat(upward[middles] / 2, 2), count)

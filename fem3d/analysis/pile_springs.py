@@ -79,7 +79,7 @@ class Skin:
         if pile.skin is not None:
             self.limit = np.interp(piles.ends[grip.cells, :, 2].mean(axis=1), pile.z, pile.skin[::-1])
             return
-        perimeter = np.pi * pile.diameter * getattr(pile, "interface", 1.0)
+        perimeter = np.pi * pile.diameter * (1.0 if pile.interface is None else pile.interface)
         self._adhesion = perimeter * grip.mean(grip.sample(cohesion).clip(0))
         x, y, _ = np.moveaxis(grip.offsets * grip.flips / self.radius, -1, 0)
         shares = (perimeter * grip.weights * grip.sample(tan_phi))[..., None] * grip.gauss_weights

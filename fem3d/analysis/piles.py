@@ -114,7 +114,8 @@ class PileGroup(Member):
         ties: list[Springs] = []
         plated = np.flatnonzero(layout.structure_at(self.points)[0][:, 0] >= 0) if layout.plates else np.empty(0, int)
         if len(plated):
-            ties.append(Ties(self, layout, plated, on_plates(layout, self.points[plated], self.disc), "plate"))
+            fit = on_plates(layout, self.points[plated], np.tile(self.disc, (len(plated), 1, 1)))
+            ties.append(Ties(self, layout, plated, fit, "plate"))
         partner = np.full(len(self.points), -1)
         for other in layout.members[: layout.members.index(self)]:
             own, theirs = self.meeting(other)

@@ -104,7 +104,7 @@ class Pressures:
         return self.frozen + np.append(self.start + change, 0)[self.pore_slots]
 
     def assemble(self, matrices: Floats) -> sparse.csr_array:
-        values = np.bincount(self._entry, matrices.ravel()[self._used], len(self._pattern[0]))
+        values = np.bincount(self._entry, matrices.ravel()[self._used], len(self._pattern[0])).astype(float)
         return sparse.csr_array((values, *self._pattern), shape=(self.count, self.count))
 
     def mass(self, per_element: Floats) -> sparse.csr_array:

@@ -45,12 +45,13 @@ class State:
     # axes are x and y, and a sagging moment is positive; on a wall axis 1 is horizontal and axis 2 points up.
     plate_forces: dict[str, Floats]
     contact: dict[str, Floats]  # of each active raft, (triangles, 6): net upward pressure of soil and water at nodes
+    bearing: dict[str, Floats]  # of each active raft, (its nodes,): the upward nodal forces behind `contact`
     beam_forces: dict[str, Floats]  # of each active beam, (segments, 2, 6) at ends: N, Q2, Q3, T, M2, M3
     placed: dict[str, Floats]  # of each active structure, (its sorted nodes, 3): `displacement` when it was activated
     pushes: dict[str, Floats]  # of each active prescribed displacement, (3,): the force it exerts on the model
     internal: dict[str, np.ndarray]  # whatever else the next phase needs; stored and handed back as it is
-    # Of each active group of piles, (segments, 2): the limit of skin friction per metre, and on each pile's last segment
-    # that of its base. Either is infinite if there is none.
+    # Of each active group of piles, (segments, 3): the skin friction per metre, upwards on the pile; its limit; and on
+    # each pile's last segment the limit of its base. A limit may be infinite.
     pile_resistance: dict[str, Floats] = field(default_factory=dict)
 
 

@@ -118,6 +118,7 @@ class System:
                 support += gap.T @ x[self.split :]
         memories = []
         for springs, law, relative, memory in zip(self.springs, laws.springs, self.relative, base.springs, strict=True):
+            springs.feel(soil.stress)
             memory, traction = law(memory, springs.stiffness * (relative @ moved).reshape(-1, 3))
             support -= relative.T @ (springs.weight[:, None] * traction).ravel()
             memories.append(memory)

@@ -12,11 +12,12 @@ from fem3d.arrays import Floats, Ints
 if TYPE_CHECKING:
     from fem3d.analysis.layout import Layout
 
-STIFFER = 50.0  # than a piece of the member as long as it is wide
+STIFFER = 3e3  # than a piece of the member as long as it is wide
+OWN_ROTATION = 1e-3  # its weight in the fit
 
 
 class Ties(Hold):
-    """Each tied node follows the mean translation and rotation of its footprint on the other structure."""
+    """Each tied node follows its footprint on the other structure."""
 
     grounded = False
 
@@ -30,26 +31,29 @@ class Ties(Hold):
         self.stiffness, self.weight = np.outer(np.repeat(each, len(own)), np.ones(3)), np.ones(len(rows))
 
 
-def on_plates(layout: "Layout", centres: Floats, footprint: Floats) -> sparse.csr_array:
-    """The mean movement of the plates under footprints, whose points must come in opposite pairs.
+def on_plates(layout: "Layout", centres: Floats, footprints: Floats) -> sparse.csr_array:
+    """The rigid movement that fits the plates best over footprints, (centres, points, 3), of opposite pairs of points.
 
-    A pair counts only if both its points are on a plate, so the mean stays centred at an edge or on a wall.
+    A pair counts only if both its points are on a plate, so the fit stays centred at an edge or on a wall. The plate's
+    own rotation supplies what the remaining points cannot.
     """
-    model, offsets = layout.model, np.vstack([np.zeros((2, 3)), footprint])
+    model, offsets = layout.model, np.pad(footprints, ((0, 0), (2, 0), (0, 0)))
     places, flips = model.mirrored(centres[:, None] + offsets)
     nodes, shapes = layout.structure_at(places.reshape(-1, 3))
     found = np.repeat((nodes[:, 0] >= 0).reshape(len(centres), -1, 2).all(axis=2), 2, axis=1)
     found[found[:, 2:].any(axis=1), :2] = False
-    weights = (found / found.sum(axis=1, keepdims=True))[..., None]
-    mean = sparse.kron(sparse.eye_array(len(centres)), np.tile(np.eye(3), len(offsets)), "csr")
+    weights = (found / found.sum(axis=1, keepdims=True))[..., None, None]
+    levers = np.cross(np.eye(3), offsets[:, :, None])  # the movement of each point under each unit rotation
+    slight = OWN_ROTATION * np.mean(footprints**2)
+    fit = np.linalg.inv((weights * levers @ levers.mT).sum(axis=1) + slight * np.eye(3))[:, None] * weights
     turns = flips * flips.prod(axis=-1, keepdims=True)  # a mirror reverses the rotations about axes in its plane
-    parts = [
-        mean
-        @ sparse.diags_array((weights * signs).ravel())
-        @ interpolation(np.maximum(nodes, 0) + shift, shapes, model.node_count)
-        for signs, shift in ((flips, 0), (turns, model.to_rotation))
-    ]
-    return sparse.vstack(parts, "csr")
+
+    def of(shift: int, blocks: Floats) -> sparse.csr_array:
+        sums = sparse.block_diag(list(blocks.transpose(0, 2, 1, 3).reshape(len(centres), 3, -1)), "csr")
+        return sparse.csr_array(sums) @ interpolation(np.maximum(nodes, 0) + shift, shapes, model.node_count)
+
+    rotations = of(0, fit @ levers * flips[:, :, None]) + of(model.to_rotation, slight * fit * turns[:, :, None])
+    return sparse.vstack([of(0, weights * np.eye(3) * flips[:, :, None]), rotations], "csr")
 
 
 def on_nodes(layout: "Layout", nodes: Ints) -> sparse.csr_array:
