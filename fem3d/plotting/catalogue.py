@@ -45,11 +45,12 @@ def catalogue(results: Results, readings: Sequence[Series]) -> Iterator[Flat | S
     main, chains = Snapshot(results), curves.branches(results)
     caption = "The mesh, opened at the largest settlement. Lines on a cut are where it meets the elements' faces."
     yield Solid(Entry("mesh.png", "mesh", caption), partial(solids.mesh_view, main))
-    if main.phase["type"] != "k0":
+    if moved := main.phase["type"] != "k0":
         yield from _settlement(main)
+    yield from _curves(results, chains, readings)
+    if moved:
         yield from _water(main, [phase["name"] for phase in next(c for c in chains if main.phase in c)])
         yield from _structures(main)
-    yield from _curves(results, chains, readings)
     yield from _failure(main)
     if results.history["iterations"].any():
         caption = "The iterations that each step took, and the force that it left out of balance."
@@ -81,7 +82,7 @@ def _settlement(main: Snapshot) -> Iterator[Flat | Solid]:
         caption = f"Settlement on the section along {'xy'[axis]} through the largest value. {LINES}"
         entry = Entry(f"settlement_section_{'xy'[axis]}.png", "settlement", caption)
         yield _field(entry, main, "settlement", main.section(axis))
-    ended = [p["name"] for p in main.results.summary["phases"] if p["type"] not in ("k0", "safety")]
+    ended = _in_service(main)
     entry = Entry("settlement_profile.png", "settlement", "Settlement along the sections at the end of each phase.")
     times = [(name, None) for name in _spread(ended)]
     yield Flat(entry, lambda path: profiles.draw_settlement_profiles(path, main, _snapshots(main, times)))
@@ -92,8 +93,7 @@ def _settlement(main: Snapshot) -> Iterator[Flat | Solid]:
 def _water(main: Snapshot, chain: list[str]) -> Iterator[Flat]:
     """Excess pore pressure when it is greatest, and profiles with depth."""
     results, places = main.results, {"settlement": main.focus}
-    phases = [phase for phase in results.summary["phases"] if phase["name"] in chain and phase["type"] != "k0"]
-    times = [(phase["name"], time) for phase in phases for time in results.times(phase["name"])]
+    times = [(name, time) for name in _in_service(main) if name in chain for time in results.times(name)]
     if max(results.history["max_excess_pore_pressure"]) > LEAST_EXCESS:
         name, time = max(times, key=lambda when: np.abs(results.state(*when).excess).max())
         wettest = main.at(name, time)
@@ -157,6 +157,12 @@ def _planes(snapshot: Snapshot, through: np.ndarray) -> list[Plane]:
     size = np.ptp(snapshot.bounds, axis=0)
     plan = [snapshot.plan] if len(snapshot.long_axes) == 2 and size[2] < 2 * size[:2].max() else []
     return [*plan, snapshot.section(snapshot.long_axes[0], through)]
+
+
+def _in_service(main: Snapshot) -> list[str]:
+    """The phases whose movements can be compared: a collapse would dwarf the rest."""
+    moved = [phase for phase in main.results.summary["phases"] if phase["type"] not in ("k0", "safety")]
+    return [phase["name"] for phase in moved if phase["status"] == "converged" or phase is main.phase]
 
 
 def _snapshots(main: Snapshot, times: Sequence[tuple[str, float | None]]) -> list[Snapshot]:

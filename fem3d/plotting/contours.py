@@ -25,14 +25,14 @@ SMOOTH = 12_000  # triangles that are enough for smooth contours
 YIELDING = (
     ("Elastic", "#eef0f2"),
     ("At shear failure", ALERT),
-    ("At the tension cut-off", INK),
+    ("At the tension cut-off", "#6a4fa3"),
     ("Hardening", "#f0c36b"),
 )
 
 Painted = list[tuple[Sheet, Floats]]
 
 
-def draw_field(path: Path, snapshot: Snapshot, field: str, plane: Plane, title: str | None = None) -> None:
+def draw_field(path: Path, snapshot: Snapshot, field: str, plane: Plane) -> None:
     """Filled contours, with the extreme value marked."""
     soil = None if FIELDS[field].on == "plates" else _soil(snapshot, plane)
     painted = _paint(snapshot, field, plane, soil)
@@ -40,20 +40,19 @@ def draw_field(path: Path, snapshot: Snapshot, field: str, plane: Plane, title: 
         corners = np.vstack([sheet.corners for sheet, _ in painted])[..., :2]
         low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
         margin = np.minimum(0.03 * (high - low).max(), 0.2 * (high - low))
-        frame = Frame(snapshot, plane, np.array([low - margin, high + margin]))
+        frame = Frame(snapshot, plane, np.array([low - margin, high + margin]), "plan of the rafts")
     else:
         frame = frame_around(snapshot, plane, [noticeable(painted[0][0].corners, painted[0][1])])
     values = np.vstack([values for _, values in painted])
     areas = np.concatenate([np.linalg.norm(area_vectors(sheet.corners), axis=1) for sheet, _ in painted])
     scale = scale_for(values.ravel(), areas.repeat(3) if field in PEAKED else None)
-    title = f"{title or FIELDS[field].title}, {'plan of the rafts' if soil is None else frame.name}"
-    below = frame.ratio < 0.55
-    with _framed(path, title, [frame], extra=0.6 if below else 0.0) as figure:
+    with _framed(path, FIELDS[field].title, [frame], extra=0.65 * frame.is_wide) as figure:
         for sheet, on_sheet in painted:
             _fill(frame, sheet, on_sheet, scale)
         frame.add_context(soil)
-        _mark_extremes(frame, field, np.vstack([sheet.corners for sheet, _ in painted]), values)
-        scale.add_bar(figure, frame.axes, axis_label(field), below)
+        if field not in PEAKED:
+            _mark_extremes(frame, field, np.vstack([sheet.corners for sheet, _ in painted]), values)
+        scale.add_bar(figure, frame.axes, axis_label(field), frame.is_wide)
 
 
 def draw_plastic_zones(path: Path, snapshot: Snapshot, planes: Sequence[Plane]) -> None:
@@ -101,12 +100,14 @@ def _framed(path: Path, title: str, frames: list[Frame], extra: float) -> Iterat
     """A figure with frames one above another. `extra` is the height in inches of a key below them."""
     caption, heights = frames[0].snapshot.caption, [frame.height for frame in frames]
     heights = [min(height, 3.2) for height in heights] if len(frames) > 1 else heights
+    if len(frames) == 1:
+        title += f", {frames[0].name}"
     with chart(path, title, sum(heights) + 0.68 * len(frames) + 0.35 + extra, subtitle=caption) as figure:
         figure.set_layout_engine("compressed" if len(frames) == 1 else "constrained")
         grid = figure.subplots(len(frames), squeeze=False, height_ratios=heights)
         for frame, axes in zip(frames, grid[:, 0], strict=True):
             frame.attach(axes)
-            if len(frames) > 1 or frame.name not in title and "rafts" not in title:
+            if len(frames) > 1:
                 axes.set_title(frame.name[0].upper() + frame.name[1:])
         yield figure
 
@@ -163,8 +164,8 @@ def _arrows(frame: Frame, sheet: Sheet, largest: float) -> None:
     square, within = np.divmod((points[:, across] - frame.window[0]) / spacing, 1)
     order = np.argsort(np.hypot(*(within - 0.5).T))
     chosen = order[np.unique(square[order] @ [1, 1e4], return_index=True)[1]]
-    chosen = chosen[np.hypot(*moves[chosen].T) > 0.04]
+    chosen = chosen[np.hypot(*moves[chosen].T) > 0.1]
     if len(chosen):
         x, y = frame.flat(points[chosen]).T
-        style = {"color": "white", "edgecolor": INK, "linewidth": 0.5, "width": 0.028, "units": "inches"}
-        frame.axes.quiver(x, y, *moves[chosen].T, scale=3.5, scale_units="inches", zorder=7, headwidth=3.5, **style)
+        style = {"color": "white", "edgecolor": INK, "linewidth": 0.4, "width": 0.02, "units": "inches"}
+        frame.axes.quiver(x, y, *moves[chosen].T, scale=4.5, scale_units="inches", zorder=7, headwidth=3.5, **style)

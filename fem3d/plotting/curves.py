@@ -36,6 +36,7 @@ class Track:
     def __init__(self, results: Results, chain: list[Phase]) -> None:
         self.case, self.chain, self._history = results.case, chain, results.history
         self._resets = {phase.name for phase in results.case.phases if phase.reset_displacements}
+        self._still = {phase["name"] for phase in chain if phase["max_settlement"] == phase["max_heave"] == 0}
         self._rows = [np.flatnonzero(self._history["phase"] == phase["name"]) for phase in chain]
 
     def column(self, heading: str) -> Floats:
@@ -43,9 +44,10 @@ class Track:
         pieces, last = [], 0.0
         values = self._history.get(heading, np.full(len(self._history["phase"]), np.nan))
         for phase, rows in zip(self.chain, self._rows, strict=True):
-            pieces.append(
-                np.r_[0.0 if phase["name"] in self._resets and "settlement" in heading else last, values[rows]]
+            at_rest = phase["name"] in self._resets or (
+                phase["start_from"] in self._still and np.isfinite(values[rows]).any()
             )
+            pieces.append(np.r_[0.0 if at_rest and "settlement" in heading else last, values[rows]])
             last = pieces[-1][-1]
         return np.concatenate(pieces)
 
@@ -74,7 +76,7 @@ def draw_time_curves(path: Path, track: Track, readings: Sequence[Series] = ()) 
         for index, series in enumerate(readings):
             _measured(panels[0], series, track, colours.get(series.name, INK), "os^Dv<>p"[index % 8])
         if wet:
-            panels[1].plot(time, excess, color=GREY, label="Largest excess pore pressure")
+            panels[1].plot(time, excess, color=GREY, label="Largest excess pressure")
             for name in (name for name in track.case.probes if name in colours):
                 panels[1].plot(
                     time, track.column(f"probes.{name}.excess_pore_pressure"), "--", color=colours[name], lw=1.1
@@ -82,9 +84,9 @@ def draw_time_curves(path: Path, track: Track, readings: Sequence[Series] = ()) 
             panels[1].set_ylabel("Excess pore\npressure, kPa")
         if _early(time, track.column("max_settlement")):
             log_scale(panels[-1])
-            panels[-1].set_xlim(left=max(time[time > 0].min(), 1e-6 * time.max()))
+            panels[-1].set_xlim(max(time[time > 0].min(), 1e-6 * time.max()), 1.1 * panels[0].dataLim.x1)
         else:
-            panels[-1].set_xlim(left=0)
+            panels[-1].set_xlim(0, 1.01 * panels[0].dataLim.x1)
         panels[-1].set_xlabel("Time since the first phase, days")
         _mark_phases(panels, track.chain, [phase["time"] for phase in track.chain])
         _legend(figure)
@@ -169,7 +171,7 @@ def _mark_phases(panels: Sequence[Axes], phases: list[Phase], ends: list[float])
     shares = top.xaxis.get_transform().transform(np.clip([left, *ends, right], left, right))
     shares = (shares - shares[0]) / (shares[-1] - shares[0])
     for phase, end, start_share, end_share in zip(phases, ends, shares, shares[1:], strict=False):
-        for panel in panels if 0 < end_share < 1 else ():
+        for panel in panels if 0 < end_share < 0.98 else ():
             panel.axvline(end, color=GREY, linewidth=0.6, linestyle=":")
         failed = phase["status"] != "converged"
         if (room := int(85 * (end_share - start_share))) >= 5 or failed:
@@ -180,4 +182,4 @@ def _mark_phases(panels: Sequence[Axes], phases: list[Phase], ends: list[float])
 
 def _legend(figure: Figure) -> None:
     longest = max((len(text) for axes in figure.axes for text in axes.get_legend_handles_labels()[1]), default=1)
-    figure.legend(loc="outside lower center", ncols=min(4, 115 // (longest + 8)), frameon=False)
+    figure.legend(loc="outside lower center", ncols=min(4, 125 // (longest + 7)), frameon=False)

@@ -7,6 +7,7 @@ from operator import add
 import numpy as np
 
 from fem3d.arrays import Floats
+from fem3d.elements.shapes import area_vectors
 from fem3d.plotting.sheets import Plane, Sheet
 from fem3d.plotting.snapshot import Snapshot
 
@@ -31,13 +32,18 @@ class Cutaway:
 
     @cached_property
     def sides(self) -> list[int]:
-        """Whether the eye is on the higher (1) or lower (-1) side in x and in y: where it costs the least raft."""
+        """Whether the eye is on the higher (1) or lower (-1) side in x and in y.
+
+        It faces a cut on a plane of symmetry. Otherwise it is in the south-west, unless that costs too much raft.
+        """
+        if self._at_side.any() or len(self.snapshot.long_axes) < 2:
+            far = self._at_side & (self._share > 0.5)
+            return [1 if far[axis] and axis in self.snapshot.long_axes else -1 for axis in (0, 1)]
         geometry = self.snapshot.geometry
-        plates = [geometry.points[cells] for cells in geometry.plates.values()] or [self.through[None, None]]
-        middle = (np.vstack(plates).min(axis=(0, 1)) + np.vstack(plates).max(axis=(0, 1))) / 2
-        outward = (self.through - middle)[:2] / np.ptp(self.box, axis=0)[:2]
-        sides = np.where(self._at_side, self._share > 0.5, outward > [-AT_SIDE, AT_SIDE])
-        return [1 if side and axis in self.snapshot.long_axes else -1 for axis, side in enumerate(sides)]
+        corners = geometry.points[np.vstack([np.zeros((0, 6), int), *geometry.plates.values()])[:, :3]]
+        areas, quarters = np.abs(area_vectors(corners)[:, 2]), np.sign(corners.mean(axis=1) - self.through)[:, :2]
+        choices = ([-1, -1], [1, -1], [-1, 1], [1, 1])
+        return next(each for each in choices if areas[(quarters == each).all(axis=1)].sum() <= 0.35 * areas.sum())
 
     @cached_property
     def _notch(self) -> list[tuple[Plane, int]]:

@@ -16,7 +16,7 @@ from fem3d.plotting.style import ALERT, GREY, INK, LABEL_BOX, WATER
 from fem3d.plotting.wording import label, plain
 
 AXIS_LABELS = ("x, m", "y, m", "Level z, m")
-PLOT_WIDTH, PLOT_HEIGHT = 6.3, 4.7  # inches, at most
+PLOT_WIDTH, PLOT_HEIGHT = 6.3, 4.4  # inches, at most
 FLATTEST, TALLEST = 0.13, 3.0  # height over width: beyond these a drawing is stretched
 NOTICEABLE = 0.04  # share of the peak
 
@@ -26,24 +26,21 @@ class Frame:
 
     axes: Axes
 
-    def __init__(self, snapshot: Snapshot, plane: Plane, window: Floats) -> None:
-        self.snapshot, self.plane, self.window = snapshot, plane, window
+    def __init__(self, snapshot: Snapshot, plane: Plane, window: Floats, name: str) -> None:
+        self.snapshot, self.plane, self.window, self.name = snapshot, plane, window, name
         width, height = np.ptp(window, axis=0)
         self.ratio = float(np.clip(height / width, FLATTEST, TALLEST))
         self.stretched = not FLATTEST <= height / width <= TALLEST
 
     @property
-    def height(self) -> float:
-        """In inches, when the frame has a figure's width to itself."""
-        return min(PLOT_WIDTH * self.ratio, PLOT_HEIGHT)
+    def is_wide(self) -> bool:
+        """Whether its key goes below it, not beside it."""
+        return self.ratio < 0.55
 
     @property
-    def name(self) -> str:
-        axis, at = self.plane
-        if axis == 2 and at >= self.snapshot.skin.corners[..., 2].max():
-            return "plan of the ground surface"
-        where = f"{'xyz'[axis]} = {plain(at + self.snapshot.geometry.origin[axis])} m"
-        return f"plan at {where}" if axis == 2 else f"section at {where}"
+    def height(self) -> float:
+        """In inches, when the frame has a figure's width to itself."""
+        return min((PLOT_WIDTH if self.is_wide else PLOT_WIDTH - 0.9) * self.ratio, PLOT_HEIGHT)
 
     def attach(self, axes: Axes) -> None:
         self.axes = axes
@@ -72,18 +69,25 @@ class Frame:
     def mark(self, point: Floats, text: str) -> None:
         """Ring a point, with a label on the side where there is room."""
         right, up = (point[self.plane.across] - self.window[0]) / np.ptp(self.window, axis=0) < 0.6
+        right = right and self.ratio < 1.5  # a narrow frame has its key close on the right
         self.axes.plot(*self.flat(point), "o", color=ALERT, markeredgecolor="white", clip_on=False, zorder=9, ms=6)
         self.axes.annotate(
             text,
             tuple(self.flat(point)),
-            (16 if right else -16, 14 if up else -18),
+            (20 if right else -20, 20 if up else -20),
             textcoords="offset points",
             ha="left" if right else "right",
             va="center",
             color=ALERT,
             fontweight="bold",
             bbox=LABEL_BOX | {"alpha": 0.95, "edgecolor": ALERT, "linewidth": 0.5},
-            arrowprops={"arrowstyle": "-", "color": ALERT, "linewidth": 0.8},
+            arrowprops={
+                "arrowstyle": "-",
+                "color": ALERT,
+                "linewidth": 0.8,
+                "relpos": (1 - right, 1 - up),
+                "shrinkA": 0,
+            },
             annotation_clip=False,
             zorder=10,
         ).set_in_layout(False)
@@ -159,4 +163,12 @@ def frame_around(snapshot: Snapshot, plane: Plane, points: Iterable[Floats]) -> 
     window = around([each[..., plane.across] for each in (*points, snapshot.structure_points())], whole).copy()
     if plane.axis != 2:
         window[1, 1] = whole[1, 1]
-    return Frame(snapshot, plane, window)
+    return Frame(snapshot, plane, window, _name(snapshot, plane))
+
+
+def _name(snapshot: Snapshot, plane: Plane) -> str:
+    axis, at = plane
+    if axis == 2 and at > snapshot.skin.corners[..., 2].max() - 1e-4 and not snapshot.rafts:
+        return "plan of the ground surface"
+    where = f"{'xyz'[axis]} = {plain(at + snapshot.geometry.origin[axis])} m"
+    return f"plan at {where}" if axis == 2 else f"section at {where}"

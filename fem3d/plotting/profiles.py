@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from fem3d.arrays import Floats
+from fem3d.elements.shapes import TRIANGLE_EDGES
 from fem3d.plotting.frames import AXIS_LABELS, frame_around, noticeable
 from fem3d.plotting.scales import axis_label, scale_for, shown_unit
 from fem3d.plotting.sheets import Plane, Sheet, plate_trace
@@ -58,7 +59,7 @@ def _profile(axes: Axes, main: Snapshot, phases: Sequence[Snapshot], axis: int) 
     axes.set(xlim=(low + origin[axis], high + origin[axis]), xlabel=AXIS_LABELS[axis], ylabel="Settlement, mm")
     axes.set_title(f"Along {'yx'[axis]} = {plain(plane.at + origin[plane.axis])} m")
     axes.locator_params(axis="x", nbins=8)
-    axes.margins(y=0.13)
+    axes.margins(y=0.17)
 
 
 def _top(section: Sheet, axis: int, stations: Floats) -> Floats:
@@ -79,8 +80,9 @@ def draw_depth_profiles(path: Path, times: Sequence[Snapshot], places: dict[str,
     with chart(path, "Profiles with depth", 4.3 + 0.06 * len(times)) as figure:
         panels = figure.subplots(1, len(places), sharey=True, squeeze=False)[0]
         levels = np.linspace(*np.sort(np.concatenate([each.bounds[:, 2] for each in times]))[[0, -1]], STATIONS)
+        levels = np.sort(np.r_[levels, [place[2] for place in places.values()]])
         for axes, (field, place) in zip(panels, places.items(), strict=True):
-            xyz = np.column_stack([np.tile(place[:2], (STATIONS, 1)), levels])
+            xyz = np.column_stack([np.tile(place[:2], (len(levels), 1)), levels])
             for snapshot, colour in zip(times, SERIES, strict=False):
                 axes.plot(
                     snapshot.sample(field, xyz) * shown_unit(field)[1], levels, color=colour, label=_when(snapshot)
@@ -108,18 +110,21 @@ def draw_walls(path: Path, snapshot: Snapshot) -> None:
 
 
 def _wall_envelopes(snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
+    """From each triangle's own values: an average of neighbours would halve the jump where a raft joins."""
     triangles, state = snapshot.geometry.plates[name], snapshot.state
     moved = state.displacement[:, :2].copy()
     moved[np.unique(triangles)] -= state.placed[name][:, :2]
-    nodal = np.column_stack([1e3 * moved, snapshot.nodal("m22"), snapshot.nodal("q2")])
-    sides = triangles[:, [[0, 3], [3, 1], [1, 4], [4, 2], [2, 5], [5, 0]]].reshape(-1, 2)
-    heights = snapshot.geometry.points[sides, 2]
-    sides, heights = (each[np.abs(heights[:, 1] - heights[:, 0]) > 1e-6] for each in (sides, heights))
-    levels, envelopes = np.linspace(heights.min(), heights.max(), 81), []
+    corners = np.concatenate([1e3 * moved[triangles[:, :3]], state.plate_forces[name][..., [4, 7]]], axis=2)
+    ends = corners[:, TRIANGLE_EDGES].reshape(-1, 2, 4)
+    heights = snapshot.geometry.points[triangles[:, TRIANGLE_EDGES], 2].reshape(-1, 2)
+    ends, heights = (each[np.abs(heights[:, 1] - heights[:, 0]) > 1e-6] for each in (ends, heights))
+    joints = np.array([raft.corners[0, 0, 2] for raft in snapshot.rafts.values()])
+    levels = np.r_[np.linspace(heights.min(), heights.max(), 60), joints - 1e-4, joints + 1e-4]
+    levels, envelopes = np.unique(levels.clip(heights.min(), heights.max())), []
     for level in levels:
         share = (level - heights[:, 0]) / (heights[:, 1] - heights[:, 0])
         met = (share > -1e-6) & (share < 1 + 1e-6)
-        values = nodal[sides[met, 0]] + share[met, None] * (nodal[sides[met, 1]] - nodal[sides[met, 0]])
+        values = ends[met, 0] + share[met, None] * (ends[met, 1] - ends[met, 0])
         envelopes.append([np.hypot(*values[:, :2].T).max(initial=0), *np.abs(values[:, 2:]).max(axis=0, initial=0)])
     return levels, np.array(envelopes)
 

@@ -14,14 +14,17 @@ def _stage(plotter: pyvista.Plotter, scene: Scene, live: bool) -> None:
     plotter.set_background("white")
     bands = {"cmap": scene.colours, "clim": scene.levels[[0, -1]], "n_colors": len(scene.colours)}
     bar = {"title": scene.key, "n_labels": len(scene.levels), "fmt": "{:.4g}", "width": 0.8, "position_x": 0.1}
+    # In a parallel view, a step towards the eye keeps lines clear of their surface and does not shift them.
+    lift = 0.0 if live else 0.004 * np.ptp(scene.window, axis=0).max() * scene.axes[2]
+    plotter.add_light(pyvista.Light(position=(-0.35, 0.75, 1.0), light_type="camera light"))
     for part in scene.parts:
         cells = np.column_stack([np.full(len(part.cells), part.cells.shape[1]), part.cells]).ravel()
         if part.cells.shape[1] == 2:
-            lines = pyvista.PolyData(part.points, lines=cells)
+            lines = pyvista.PolyData(part.points + lift, lines=cells)
             plotter.add_mesh(lines, color=part.colour, line_width=part.width, lighting=False)
             continue
         paint = {"color": part.colour} if part.values is None else {"scalars": part.values, **bands}
-        light = {"ambient": 0.72, "diffuse": 0.33}
+        light = {"ambient": 0.76, "diffuse": 0.25}
         plotter.add_mesh(
             pyvista.PolyData(part.points, cells), show_scalar_bar=live, scalar_bar_args=bar, **paint, **light
         )
@@ -35,7 +38,7 @@ def _stage(plotter: pyvista.Plotter, scene: Scene, live: bool) -> None:
 
 def _save(scenes: list[Scene], folder: Path) -> None:
     for index, scene in enumerate(scenes):
-        plotter = pyvista.Plotter(off_screen=True, window_size=list(scene.pixels))
+        plotter = pyvista.Plotter(off_screen=True, lighting="none", window_size=list(scene.pixels))
         plotter.disable_anti_aliasing()
         _stage(plotter, scene, live=False)
         np.save(folder / f"{index}.npy", plotter.screenshot(return_img=True))
@@ -43,7 +46,7 @@ def _save(scenes: list[Scene], folder: Path) -> None:
 
 
 def _show(scene: Scene) -> None:
-    plotter = pyvista.Plotter(title="fem3d", window_size=[1200, 850])
+    plotter = pyvista.Plotter(title="fem3d", lighting="none", window_size=[1200, 850])
     _stage(plotter, scene, live=True)
     plotter.camera.parallel_scale = max(np.ptp(scene.window, axis=0) * [0.4, 0.65])
     plotter.add_text(scene.title, font_size=10)

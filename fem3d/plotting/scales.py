@@ -16,7 +16,7 @@ from fem3d.plotting.style import SEQUENTIAL
 from fem3d.plotting.wording import plain
 from fem3d.results.fields import FIELDS
 
-BANDS = 12
+BANDS = 14
 NEGATIVE = "Oranges"
 ROUND_OFF = 1e-6  # in mm or kPa: anything smaller is drawn as zero
 PEAKED = ("contact_pressure", "shear")  # unbounded at the edge of a raft or under a column
@@ -53,8 +53,10 @@ class Scale:
 
     def add_bar(self, figure: Figure, axes: Axes | list[Axes], title: str, below: bool = True) -> None:
         colours = ScalarMappable(BoundaryNorm(self.levels, len(self.colours)), ListedColormap(self.colours))
-        place = {"location": "bottom", "aspect": 45, "shrink": 0.85} if below else {"aspect": 28}
-        bar = figure.colorbar(colours, ax=axes, label=title, extend=self.extend, pad=0.03, **place)  # type: ignore[arg-type]
+        place = (
+            {"location": "bottom", "aspect": 45, "shrink": 0.85, "pad": 0.06} if below else {"aspect": 28, "pad": 0.03}
+        )
+        bar = figure.colorbar(colours, ax=axes, label=title, extend=self.extend, **place)  # type: ignore[arg-type]
         bar.set_ticks(list(self.levels), labels=[plain(level, 9) for level in self.levels])
         bar.minorticks_off()
         bar.outline.set_linewidth(0.5)  # type: ignore[operator]

@@ -12,6 +12,7 @@ from fem3d.elements.shapes import TET_FACES, TRIANGLE_EDGES, area_vectors, tet_g
 from fem3d.results.sampling import NUDGE
 
 QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])  # of a triangle with its mid-side points
+HAIR = 1e-11  # m
 _MIXERS = np.random.default_rng(0).integers(2**62, size=32) * 2 + 1
 
 
@@ -65,7 +66,7 @@ class Sheet:
             return self[whole]
         grid = _loose_cells(crossing.corners, crossing.cells, pyvista.CellType.TRIANGLE)
         normal = np.eye(3)[plane.axis]
-        part = _as_sheet(grid.clip(side * normal, plane.at * normal, invert=False))
+        part = _as_sheet(grid.clip(side * normal, origin=plane.at * normal, invert=False))
         return self[whole] + replace(part, plate=self.plate)
 
     def barycentric(self, geometry: Geometry) -> Floats:
@@ -122,21 +123,23 @@ def _as_sheet(surface: pyvista.DataSet) -> Sheet:
     grid = surface.cast_to_unstructured_grid().triangulate()
     corners = np.asarray(grid.points)[grid.cell_connectivity.reshape(-1, 3)]
     longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-    sliver = np.linalg.norm(area_vectors(corners), axis=1) <= 20 * NUDGE * longest
+    sliver = np.linalg.norm(area_vectors(corners), axis=1) <= 0.01 * NUDGE * longest
     return Sheet(corners, np.asarray(grid.cell_data["cell"]))[~sliver]
 
 
 def cut_soil(geometry: Geometry, active: Bools, plane: Plane) -> Sheet:
     """The active soil on a plane. Where the plane runs along faces, it shows the soil on their lower side."""
-    along = geometry.points[:, plane.axis][geometry.tets[:, :4].T]
-    low, high = along.min(axis=0), along.max(axis=0)
-    at = plane.at + (NUDGE if abs(plane.at - low.min()) < 2 * NUDGE else -NUDGE)
-    cells = np.flatnonzero(active & (low < at) & (high > at))
+    height = geometry.points[:, plane.axis] - plane.at
+    # A node on the plane is put a hair to one side, so that just one of the elements at a face is cut.
+    height[np.abs(height) < 10 * NUDGE] = HAIR if height.min() < -10 * NUDGE else -HAIR
+    above = (height > 0)[geometry.tets[:, :4].T]
+    cells = np.flatnonzero(active & above.any(axis=0) & ~above.all(axis=0))
     if not len(cells):
         return _as_sheet(pyvista.PolyData())
-    normal = np.eye(3)[plane.axis]
-    grid = _loose_cells(geometry.points[geometry.tets[cells, :4]], cells, pyvista.CellType.TETRA)
-    return _as_sheet(grid.slice(normal, at * normal, generate_triangles=True))
+    corners, normal = geometry.points[geometry.tets[cells, :4]], np.eye(3)[plane.axis]
+    corners[..., plane.axis] = plane.at + height[geometry.tets[cells, :4]]
+    grid = _loose_cells(corners, cells, pyvista.CellType.TETRA)
+    return _as_sheet(grid.slice(normal, origin=plane.at * normal, generate_triangles=True))
 
 
 def soil_skin(geometry: Geometry, active: Bools) -> Sheet:

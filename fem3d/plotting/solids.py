@@ -62,11 +62,12 @@ class SolidView:
 
         low, high = box[:, axis] + origin
         length = np.linalg.norm(place(high) - place(low)) * inches_per_metre
-        ticks = MaxNLocator(int(np.clip(length / (0.3 if axis == 2 else 0.6), 1, 6)), steps=[1, 2, 5, 10])
+        ticks = MaxNLocator(int(np.clip(length / (0.25 if axis == 2 else 0.4), 1, 7)), steps=[1, 2, 5, 10])
         axes.plot(*np.array([place(low), place(high)]).T, color=GREY, lw=0.7, ls="-", clip_on=False)
         style = {"textcoords": "offset points", "va": "center", "annotation_clip": False}
         side = "right" if outward[0] < 0 else "left"
-        for tick in (tick for tick in ticks.tick_values(low, high) if low - 1e-6 <= tick <= high + 1e-6):
+        clear = 0.15 / length * (high - low) if axis == 2 else -1e-6  # of the ticks along the bottom edges
+        for tick in (tick for tick in ticks.tick_values(low, high) if low + clear <= tick <= high + 1e-6):
             ends = np.array([place(tick), place(tick) + 0.05 / inches_per_metre * outward])
             axes.plot(*ends.T, color=GREY, lw=0.7, ls="-", clip_on=False)
             axes.annotate(plain(tick), tuple(place(tick)), tuple(9 * outward), ha=side, fontsize=7.5, **style)
@@ -146,7 +147,8 @@ def _parts(snapshot: Snapshot, sheet: Sheet, corners: Floats, paint: str | Float
         Part(points, triangles, paint) if isinstance(paint, str) else Part(points, triangles, "", paint.ravel()[first])
     )
     edges = triangles[:, TRIANGLE_EDGES][sheet.cell_edges(snapshot.geometry)]
-    return [fill, Part(points, edges, "#4a535e" if sheet.plate is None else INK)]
+    rim = Sheet(corners, sheet.cells).rim().reshape(-1, 3) if sheet.plate else np.zeros((0, 3))
+    return [fill, Part(points, edges, "#4a535e"), Part(rim, np.arange(len(rim)).reshape(-1, 2), INK, width=4)]
 
 
 def _beams(snapshot: Snapshot, movement: Floats | float) -> list[Part]:

@@ -49,7 +49,7 @@ def draw_logs(path: Path, case: Case, names: list[str]) -> None:
         headings = [label(name, 48 // len(names) + 5) + at for name, at in zip(names, places, strict=True)]
         axes.set_xticks(range(len(names)), headings)
         axes.set_xlabel("Borehole, with its x and y in m" if any(places) else "Borehole")
-        axes.use_sticky_edges = False
+        axes.set_ylim(top=max(axes.dataLim.y1, *(hole.ground for hole in holes)) + 0.05 * span)
         axes.grid(False, axis="x")
         used = {layer.material for hole in holes for layer in hole.layers}
         wet = [Line2D([], [], color=WATER, marker="v", ls="", label="Water table")]
@@ -72,11 +72,11 @@ def _log(axes: Axes, place: int, hole: Borehole, colours: dict[str, str], line: 
     if hole.water_depth is not None:
         level = hole.ground - hole.water_depth
         axes.plot([place - 0.35, place + 0.25], [level, level], **WATER_LINE)
-        axes.plot(place - 0.31, level, marker=11, color=WATER, markersize=6)
+        axes.plot(place - 0.31, level, marker=7, color=WATER, markersize=6)
         axes.annotate(
             plain(hole.water_depth),
             (place - 0.28, level),
-            (0, -9),
+            (0, -10),
             textcoords="offset points",
             color=WATER,
             ha="right",
@@ -103,8 +103,8 @@ def draw_ground_section(path: Path, case: Case, ground: Ground) -> None:
     ends, colours = section_line(case, ground), soil_colours(case)
     xy, length = np.linspace(*ends, STATIONS), float(np.linalg.norm(ends[1] - ends[0]))
     along, levels, water = np.linspace(0, length, STATIONS), ground.boundaries(xy), ground.water_level(xy)
-    start, end = (f"({plain(x, 1)}, {plain(y, 1)})" for x, y in ends)
-    with chart(path, "Ground section A–A", 4.0, subtitle=f"From {start} to {end}") as figure:
+    start, end = (f"({plain(x)}, {plain(y)})" for x, y in ends)
+    with chart(path, "Ground section 1–1", 4.0, subtitle=f"From {start} to {end}") as figure:
         axes = figure.subplots()
         for (_, material), top, bottom in zip(ground.layers, levels.T, levels.T[1:], strict=False):
             axes.fill_between(along, top, bottom, facecolor=colours[material], edgecolor=GREY, linewidth=0.5)
@@ -112,7 +112,7 @@ def draw_ground_section(path: Path, case: Case, ground: Ground) -> None:
         others += _foundations(axes, case, xy, along)
         _projected_holes(axes, case, ends)
         axes.set(xlim=(0, length), xlabel="Distance along the section, m (the two axes are not to one scale)")
-        axes.set_ylim(ground.base, axes.get_ylim()[1] + 0.1 * np.ptp(levels))
+        axes.set_ylim(ground.base, axes.dataLim.y1 + 0.15 * np.ptp(levels))
         axes.set_ylabel("Level z, m")
         add_key(figure, {material: colours[material] for _, material in ground.layers}, *others)
 
@@ -160,10 +160,11 @@ def draw_site_plan(path: Path, case: Case, ground: Ground) -> None:
         axes.plot([x0, x1, x1, x0, x0], [y0, y0, y1, y1, y0], "-", color=GREY, lw=1.2, label="Edge of the model")
         _plan_shapes(axes, case)
         _plan_points(axes, case)
-        axes.plot(*ends.T, "-.", color=GREY, lw=0.8, label="Section A–A")
+        axes.plot(*ends.T, "-.", color=GREY, lw=0.8, label="Section 1–1")
         for end in ends:
-            axes.text(*end, "A", ha="center", va="center", fontweight="bold", bbox=LABEL_BOX)
-        axes.set(xlabel="x, m", ylabel="y, m", aspect="equal" if 0.12 < ratio < 3 else "auto")
+            away = 8 * (end - ends.mean(axis=0)) / np.linalg.norm(end - ends.mean(axis=0))
+            axes.annotate("1", end, away, textcoords="offset points", ha="center", va="center", fontweight="bold")
+        axes.set(xlabel="x, m", ylabel="y, m", aspect="equal" if 0.03 < ratio < 10 else "auto")
         axes.locator_params(axis="x", nbins=6)
         handles, names = axes.get_legend_handles_labels()
         kinds = dict(zip(names, handles, strict=True))
@@ -174,12 +175,12 @@ def _plan_shapes(axes: Axes, case: Case) -> None:
     styles = (
         (case.rafts, {"facecolor": CONCRETE, "label": "Raft"}),
         (case.volumes, {"facecolor": "none", "linestyle": ":", "label": "Dug or filled"}),
-        (case.loads, {"facecolor": SERIES[4] + "40", "linestyle": "--", "label": "Area load"}),
-        (case.displacements, {"facecolor": SERIES[2] + "40", "linestyle": "--", "label": "Prescribed movement"}),
+        (case.loads, {"facecolor": "none", "edgecolor": SERIES[1], "hatch": "//", "label": "Area load"}),
+        (case.displacements, {"facecolor": "none", "edgecolor": SERIES[2], "hatch": "xx", "label": "Displaced area"}),
     )
     for shapes, style in styles:
         for shape in (shape for shape in shapes.values() if isinstance(shape, Shaped) and shape.has_shape):
-            axes.fill(*shape.outline().exterior.xy, edgecolor=INK, linewidth=0.7, **style)
+            axes.fill(*shape.outline().exterior.xy, linewidth=0.7, **{"edgecolor": INK} | style)
     for name, raft in case.rafts.items():
         if raft.has_shape:
             x, y = max(raft.outline().exterior.coords, key=lambda corner: corner[1] - corner[0])

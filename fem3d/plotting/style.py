@@ -27,6 +27,7 @@ from fem3d.errors import InputError
 from fem3d.results.files import replacing
 
 WIDTH = 7.2  # inches: the text width of an A4 page
+DPI = 170
 INK, GREY, FAINT = "#1c2530", "#66707c", "#dde1e6"
 ALERT, WATER, CONCRETE = "#c62828", "#1976d2", "#c4c9d0"
 # Okabe and Ito's colours, which stay apart for colour-blind readers, and two more.
@@ -43,7 +44,11 @@ _SETTINGS: dict[Any, Any] = {
     "font.size": 8.5,
     "figure.titlesize": 10.5,
     "figure.titleweight": "bold",
-    "savefig.dpi": 170,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.08,
+    "savefig.dpi": "figure",
+    "figure.constrained_layout.use": False,
+    "figure.autolayout": False,
     "axes.titlesize": 9,
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
@@ -55,6 +60,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.formatter.limits": (-5, 9),
     "grid.color": FAINT,
     "grid.linewidth": 0.6,
+    "hatch.linewidth": 0.4,
     "lines.linewidth": 1.5,
     "lines.markersize": 4.5,
     "legend.fontsize": 8,
@@ -77,9 +83,12 @@ def chart(path: Path, title: str, height: float = 4.4, width: float = WIDTH, sub
         raise InputError("is not the name of a picture", f"End it with one of {', '.join(FORMATS)}.", path)
     with _DRAWING, matplotlib.rc_context(_SETTINGS | {"font.family": _fonts()}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure = Figure(figsize=(width, height), layout="constrained")
+        figure = Figure(figsize=(width, height), dpi=DPI, layout="constrained")
         _add_titles(figure, title, subtitle)
         yield figure
+        if engine := figure.get_layout_engine():  # left to `savefig`, the layout costs a second drawing
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         try:
             with replacing(path) as partial:
                 figure.savefig(partial, format=path.suffix[1:])

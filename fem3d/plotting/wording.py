@@ -10,7 +10,7 @@ def fixed(value: float | None, decimals: int = 1) -> str:
     """A number with a true minus sign and no negative zero; a dash for none."""
     if value is None or math.isnan(value):
         return "–"
-    return f"{value:z,.{decimals}f}".replace("-", "−")
+    return f"{value:z.{decimals}f}".replace("-", "−")
 
 
 def figures(value: float | None, count: int = 3) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 from fem3d.hand.limits import TITLES, format_value
 from fem3d.plotting.report.table import NONE, Cell, Table, table
-from fem3d.plotting.wording import OUTCOMES, day, figures, fixed, millimetres, plain
+from fem3d.plotting.wording import OUTCOMES, day, fixed, millimetres, plain
 
 Summary = dict[str, Any]
 SETTLEMENTS = {"max_settlement": "Largest", "mean_settlement": "Mean", "differential_settlement": "Differential"}
@@ -124,7 +124,7 @@ def hand_checks(summary: Summary) -> list[Table]:
         rows += [[methods[key]["title"], *(millimetres(each.get("settlement")) for each in cells[key])] for key in keys]
     header, note = (
         ["Method", *by_raft],
-        "Final values under the loads of the last phase; `fem3d hand` shows the working.",
+        "Final values under the last phase's loads; see Checks. `fem3d hand` shows the working.",
     )
     if len(by_raft) > len(rows) > 0:
         turned = [[name, *(row[column] for row in rows)] for column, name in enumerate(by_raft, start=1)]
@@ -238,7 +238,7 @@ def equilibrium(summary: Summary) -> list[Table]:
             phase["name"],
             *forces,
             balance,
-            *(figures(phase[key], 1) for key in ("steps", "iterations", "unknowns")),
+            *(f"{phase[key]:,}" for key in ("steps", "iterations", "unknowns")),
         ]
 
     header = ["Phase", "Load down, kN", "Reaction z, kN", "Reaction x, kN", "Reaction y, kN", "Out of balance, %"]

@@ -14,6 +14,8 @@ from fem3d.plotting.wording import fixed
 
 SIDE_BY_SIDE = 4  # materials in one table
 LONGEST_LIST = 24  # points of an outline that are written out
+MOST_COLUMNS = 500
+COMPONENTS = (("", "m"), ("F", "kN"), ("M", "kNm"))
 SUPERSCRIPTS = str.maketrans("23", "²³")
 SECTIONS = {"rafts": "Raft", "walls": "Wall", "beams": "Beam", "piles": "Piles", "volumes": "Volume"}
 SHAPES = ("rectangle", "polygon", "circle")
@@ -23,7 +25,43 @@ MEANINGS = {
     "skin": "from the soil",
     "base": "from the soil",
     "K0nc": "1 − sin φ",
-    "tolerance": "0.001; 0.0001 if linear",
+}
+PARAMETERS = {
+    "gamma_unsat": "Unit weight above the water table",
+    "gamma_sat": "Unit weight below it",
+    "k": "Permeability in x, y and z",
+    "cv": "Coefficient of consolidation",
+    "ck": "Change of void ratio for a tenfold change of k",
+    "K0": "Earth pressure at rest",
+    "K0nc": "The same, normally consolidated",
+    "e0": "Initial void ratio",
+    "Cc": "Compression index",
+    "Cr": "Recompression index",
+    "C_alpha": "Secondary compression index",
+    "OCR": "Overconsolidation ratio",
+    "POP": "Pre-overburden pressure",
+    "pc": "Preconsolidation pressure",
+    "E": "Young's modulus",
+    "nu": "Poisson's ratio",
+    "E_inc": "Gain of E with depth",
+    "z_ref": "Level at which gains start",
+    "c": "Cohesion",
+    "phi": "Angle of friction",
+    "psi": "Angle of dilatancy",
+    "c_inc": "Gain of c with depth",
+    "su": "Undrained strength",
+    "su_inc": "Gain of su with depth",
+    "tension": "Tension cut-off",
+    "E50": "Secant modulus",
+    "Eoed": "Oedometer modulus",
+    "Eur": "Unloading modulus",
+    "m": "Power of stress in the moduli",
+    "p_ref": "Reference stress",
+    "nu_ur": "Poisson's ratio in unloading",
+    "Rf": "Failure ratio",
+    "lambda_star": "Modified compression index",
+    "kappa_star": "Modified swelling index",
+    "mu_star": "Modified creep index",
 }
 
 
@@ -44,6 +82,8 @@ def _text(value: Any) -> str:
     match value:
         case bool():
             return "yes" if value else "no"
+        case float() if 1e6 <= value < math.inf and value % 1e5 == 0:
+            return f"{value / 1e6:.10g}e6"
         case float():
             return "none" if math.isinf(value) else f"{value:z.10g}"
         case tuple() if len(value) > LONGEST_LIST:
@@ -76,6 +116,10 @@ def _meaning(section: Any, key: str) -> str:
         from fem3d.soils.registry import make_soil
 
         return f"{-make_soil(section).at_rest(np.array([-1.0]))[0]:.3f}"
+    if key == "tolerance":
+        from fem3d.analysis.driver import LINEAR_TOLERANCE, NONLINEAR_TOLERANCE
+
+        return f"{NONLINEAR_TOLERANCE:g}; {LINEAR_TOLERANCE:g} if linear"
     return MEANINGS.get(key, "")
 
 
@@ -88,9 +132,13 @@ def materials(case: Case) -> list[Table]:
     names, found = list(case.materials), []
     for start in range(0, len(names), SIDE_BY_SIDE):
         some = {name: case.materials[name] for name in names[start : start + SIDE_BY_SIDE]}
-        rows = [[heading, *(_cell(each, key) for each in some.values())] for key, heading in _keys(some).items()]
-        rows = [row for row in rows if any(cell != Cell(NONE) for cell in row[1:])]
-        found += table(f"materials-{start}", "Materials" + ", continued" * (start > 0), ["Parameter", *some], rows)
+        rows = [
+            [heading, Cell(PARAMETERS.get(key, ""), "aside"), *cells]
+            for key, heading in _keys(some).items()
+            if set(cells := [_cell(each, key) for each in some.values()]) != {Cell(NONE)}
+        ]
+        title = "Materials" + ", continued" * (start > 0)
+        found += table(f"materials-{start}", title, ["Parameter", "", *some], rows, words=2)
     return found
 
 
@@ -159,13 +207,32 @@ def loads(case: Case) -> list[Table]:
             total = -load.force[2] * sum(map(math.dist, load.line, load.line[1:]))
         elif load.has_shape:
             total = load.pressure * load.outline().area
-        count = f"{len(points)} points, listed in case.yaml; " * isinstance(load, TableLoad)
+        count = f"{len(points)} points, listed at the end; " * isinstance(load, TableLoad)
         return [name, (count + _described(load, "points")).strip("; "), fixed(total)]
 
     rows = [row(name, load) for name, load in case.loads.items()]
     rows += [[name, _described(moved), NONE] for name, moved in case.displacements.items()]
     title = "Loads" + " and prescribed displacements" * bool(case.displacements)
     return table("loads", title, ["Name", "Given as", "Total down, kN"], rows, words=2)
+
+
+def columns(case: Case) -> list[Table]:
+    """The rows of the load tables, as they act on the model."""
+    rows = [
+        [
+            name,
+            point.name or NONE,
+            *(fixed(x, 2) for x in point.at),
+            *(fixed(f or None) for f in point.force + point.moment),
+        ]
+        for name, load in case.loads.items()
+        if isinstance(load, TableLoad)
+        for point in case.point_loads(name)
+    ]
+    header = ["Load", "Column", *(f"{name}{axis}, {unit}" for name, unit in COMPONENTS for axis in "xyz")]
+    notes = ["Forces act on the model, so one that presses down has a negative Fz."]
+    notes += [f"These are the first {MOST_COLUMNS} of {len(rows)}: case.yaml has all."] * (len(rows) > MOST_COLUMNS)
+    return table("columns", "", header, rows[:MOST_COLUMNS], words=2, notes=notes)
 
 
 def settings(case: Case) -> list[Table]:

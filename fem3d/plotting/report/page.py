@@ -12,7 +12,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from fem3d.plotting.index import FOLDER, Entry, read_index
 from fem3d.plotting.report import findings, inputs
 from fem3d.plotting.report.table import Table, table
-from fem3d.plotting.wording import figures as number
 from fem3d.plotting.wording import main_phase
 from fem3d.results.files import write_text
 from fem3d.results.results import Results
@@ -75,7 +74,7 @@ def _lead(summary: dict[str, Any], main: dict[str, Any]) -> list[Table]:
 
 def _chapters(results: Results, main: dict[str, Any] | None, entries: list[Entry]) -> list[Chapter]:
     case, summary, numbers = results.case, results.summary, count(1)
-    counts = [[number(summary["mesh"][key], 1) for key in ("nodes", "elements", "unknowns")]]
+    counts = [[f"{summary['mesh'][key]:,}" for key in ("nodes", "elements", "unknowns")]]
     described = [inputs.materials, inputs.preconsolidation, inputs.structures, inputs.loads, inputs.phases]
     outcome = [*findings.phases(summary), *findings.probes(main)] if main and main["rafts"] else []
     contents = {
@@ -83,15 +82,16 @@ def _chapters(results: Results, main: dict[str, Any] | None, entries: list[Entry
         "ground": ("Site and ground", inputs.boreholes(case)),
         "mesh": ("Mesh", table("counts", "Size", ["Nodes", "Elements", "Unknowns"], counts, words=0)),
         "settlement": ("Settlement", outcome),
-        "time": ("Time and pore water", []),
+        "time": ("Consolidation", []),
         "structures": ("Structures", findings.structures(main) if main else []),
-        "plastic": ("Plasticity and failure", []),
+        "plastic": ("Plasticity", []),
         "checks": ("Checks", [*findings.limit_details(summary), *findings.hand_remarks(summary)]),
-        "evidence": ("Equilibrium and convergence", findings.equilibrium(summary)),
+        "evidence": ("Convergence", findings.equilibrium(summary)),
         "versions": (
             "Versions",
             table("versions", "", list(summary["versions"]), [list(summary["versions"].values())], words=0),
         ),
+        "columns": ("Column loads", inputs.columns(case)),
     }
     remarks = {
         "inputs": ["Values in grey italics are defaults: the case does not give them."],

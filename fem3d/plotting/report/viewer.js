@@ -4,7 +4,7 @@
   const element = (id) => document.getElementById(id);
   const model = JSON.parse(element("model").textContent);
   const [scene, readout, phase, field, ground, deformed] = [
-    "scene", "readout", "phase", "field", "ground-shown", "deformed",
+    "stage", "readout", "phase", "field", "ground-shown", "deformed",
   ].map(element);
   const GROUND = { open: "cut open", whole: "whole", hidden: "hidden" };
   const LIGHT = { ambient: 0.85, diffuse: 0.25, specular: 0, fresnel: 0, facenormalsepsilon: 0 };
