@@ -10,7 +10,7 @@ import shapely
 from fem3d.errors import InputError
 from fem3d.spelling import suggest
 from fem3d.tables.sheets import MAX_BYTES
-from fem3d.tables.text import read_bytes
+from fem3d.tables.text import decode, read_bytes
 from fem3d.units import factor
 
 MAX_ENTITIES = 200_000
@@ -40,6 +40,11 @@ def _corners(entity: Any) -> list[tuple[float, float]] | None:
     return corners if len(corners) >= 3 else None
 
 
+def _layer(entity: Any, path: Path) -> str:
+    """ezdxf leaves bytes that are not in the drawing's stated encoding undecoded."""
+    return decode(entity.dxf.layer.encode("utf-8", "surrogateescape"), path)[0]
+
+
 def _closed_entities(path: Path) -> tuple[list[tuple[str, list[tuple[float, float]]]], int]:
     from ezdxf import recover
     from ezdxf.disassemble import recursive_decompose
@@ -48,10 +53,11 @@ def _closed_entities(path: Path) -> tuple[list[tuple[str, list[tuple[float, floa
     if data.startswith((b"AC10", b"AutoCAD Binary")):
         raise InputError("is a DWG or a binary DXF file", "Save it as ASCII DXF.", path)
     try:
-        drawing, _ = recover.read(BytesIO(data.removeprefix(b"\xef\xbb\xbf")))
+        lines = (line.rstrip() for line in data.removeprefix(b"\xef\xbb\xbf").splitlines())
+        drawing, _ = recover.read(BytesIO(b"\n".join(lines) + b"\n"))
         entities = list(islice(recursive_decompose(drawing.modelspace()), MAX_ENTITIES + 1))
         curves = (each for each in entities if each.dxftype() in ("LWPOLYLINE", "POLYLINE", "CIRCLE"))
-        closed = [(str(each.dxf.layer), corners) for each in curves if (corners := _corners(each))]
+        closed = [(_layer(each, path), corners) for each in curves if (corners := _corners(each))]
     except Exception as error:  # a damaged drawing can fail anywhere in ezdxf
         raise InputError("is not a readable DXF drawing", "Save it again as ASCII DXF.", path) from error
     if len(entities) > MAX_ENTITIES:

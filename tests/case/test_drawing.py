@@ -50,6 +50,13 @@ def test_a_missing_or_unlikely_unit_must_be_given(tmp_path, code, version):
     assert Raft(dxf={"file": path, "unit": "mm"}, **PLATE).outline().area == 45
 
 
+def test_a_drawing_saved_again_by_a_text_editor(tmp_path):
+    layer = {"layer": "Dalle é"}
+    path = drawing(tmp_path, 4, lambda each: each.modelspace().add_lwpolyline(OUTLINE, close=True, dxfattribs=layer))
+    path.write_bytes(path.read_text(encoding="utf-8").replace("\n", " \r").encode("cp1252"))
+    assert Raft(dxf={"file": path, **layer}, **PLATE).outline().area == 45
+
+
 def test_another_kind_of_file_is_refused(tmp_path):
     (tmp_path / "plan.dxf").write_text("not\na drawing\n", encoding="utf-8")
     with pytest.raises(InputError, match="DXF"):
