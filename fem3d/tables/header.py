@@ -29,7 +29,7 @@ def squeeze(text: str) -> str:
 
 def stated_unit(text: str) -> str | None:
     """The unit in a bracket or a unit row. A datum after a length, as in `m bgl`, is dropped."""
-    text = text.strip()
+    text = unicodedata.normalize("NFKC", text).strip()
     text = text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]", "{}") else text
     if text.casefold() in ("", "-", "–", "text", "unitless", "unit", "units"):
         return None
@@ -55,7 +55,7 @@ class Vocabulary:
 
     def identify(self, position: int, heading: str) -> tuple[str, Column]:
         """The key of a heading and its column. An unknown heading is its own key, squeezed."""
-        name, unit = heading[:200], None
+        name, unit = unicodedata.normalize("NFKC", heading[:200]), None
         if bracketed := _BRACKETS.fullmatch(name):
             name, unit = bracketed[1], stated_unit(bracketed[2])
         if squeeze(name) not in self.keys and unit is None:

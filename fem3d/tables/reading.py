@@ -159,7 +159,8 @@ def find_headers(sheets: Sequence[Sheet], aliases: Aliases, name: str | None = N
 def only_table(path: Path, headers: Sequence[Header], required: Sequence[str]) -> Table:
     """The one table that has the required columns. Without one, the error is about the nearest."""
     if not headers:
-        raise InputError("is empty", f"It needs a header row with the columns {listing(required)}.", path)
+        columns = f" with the columns {listing(required)}" if required else ""
+        raise InputError("is empty", f"It needs a header row{columns}, and data under it.", path)
     fits = [header for header in headers if header.known >= set(required)]
     if len(fits) > 1:
         names = listing(f"'{header.sheet.name or header.title}'" for header in fits)

@@ -32,6 +32,7 @@ def read(tmp_path_factory):
         'Loads, rev. 2\n\n,,\nName,Easting (mm),FZ [MN]\n\nA,"1,500.0",1.2\nTotal,,1.2\n',
         "name\tx\tfz\n\tcm\tN\nA\t150\t1.2E+06\n",
         "name;x_mm;fz_kN;\nA;1 500;1’200,00;\nChecked by the engineer\n",
+        "name,x（mm）,fz［MN］\nA,1500,1.2\n",
         "name  x    fz\nA     1.5  1200\n",
         '# comment\nname,x,fz\nname,x,fz\n"A",150 cm,="1200"\n',
     ],
