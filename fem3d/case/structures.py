@@ -58,7 +58,10 @@ class Beam(Section):
 
 
 class Pile(Section):
-    """A group of like piles. `z` is (tip, head), `skin` is (head, tip); omitted resistances come from the soil."""
+    """A group of like piles. `z` is (tip, head), `skin` is (head, tip); omitted resistances come from the soil.
+
+    `interface` is the share of the soil's strength that the shaft can use: all of it, if omitted.
+    """
 
     at: Annotated[tuple[XY, ...], Field(min_length=1)] | None = None
     table: Path | None = None
@@ -69,10 +72,12 @@ class Pile(Section):
     gamma: UnitWeight
     skin: tuple[Resistance, Resistance] | None = None
     base: Annotated[Force, Field(ge=0)] | None = None
+    interface: Annotated[Number, Field(ge=0, le=1)] | None = None
 
     @model_validator(mode="after")
     def _has_positions(self) -> Self:
         self.at_most_one("at", "table")
+        self.at_most_one("skin", "interface")
         if self.table is None:
             self.require("at", reason="Give the positions as at: [[x, y], ...], or a table with columns x and y.")
         return self

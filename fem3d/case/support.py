@@ -8,6 +8,7 @@ import shapely
 from fem3d.case import bodies
 from fem3d.case.bodies import TOUCH, UNEVEN_SLACK, Body
 from fem3d.case.loads import AreaLoad, TableLoad
+from fem3d.case.members import on_members, warn_of_beams_on_sides
 
 if TYPE_CHECKING:
     from fem3d.case.case import Case
@@ -57,6 +58,8 @@ class Scene:
     def carries(self, body: Body) -> bool:
         """Whether all of a load does."""
         if self._is_plainly_in_soil(body):
+            return True
+        if body.section == "displacements" and any(each.section in ("beams", "piles") for each in self.touching(body)):
             return True
         under = shapely.union_all([self.soil_at(body), *(each.plan.buffer(TOUCH) for each in self.touching(body))])
         return bool(under.buffer(TOUCH).covers(body.plan))
@@ -144,11 +147,13 @@ def check_support(case: "Case", structures: Sequence[Body], actions: Sequence[Bo
     """Refuses what floats, and warns of loads that miss their raft."""
     _, lowest, highest = bodies.ground_levels(case)
     draped = _draped(case) if highest > lowest else ()
-    actions = [_inside(case, each) for each in actions if each.name not in draped]
+    elsewhere = {*draped, *on_members(case)}
+    actions = [_inside(case, each) for each in actions if each.name not in elsewhere]
     _check_above_ground(case, structures, actions)
     _check_phases(case, structures, actions)
     _warn_of_missed_rafts(case, structures, actions)
     _warn_of_early_loads(case, structures, actions)
+    warn_of_beams_on_sides(case)
 
 
 def _draped(case: "Case") -> Collection[str]:
