@@ -171,7 +171,8 @@ class _Bed:
         forces, volumes = (
             np.einsum("pab,pb->pa", masses, values) for values in (self._pressure[nodes], self._settlement[nodes])
         )
-        outlines, numbers = _merged(outlines, np.bincount(rule.zone, forces.sum(axis=1), len(outlines)))
+        totals = np.bincount(rule.zone, forces.sum(axis=1), len(outlines)).astype(float)
+        outlines, numbers = _merged(outlines, totals)
         rule = rule._replace(zone=numbers[rule.zone])
         areas = np.array([outline.area for outline in outlines])
         pressure, settlement = (np.bincount(rule.zone, v.sum(axis=1), len(areas)) / areas for v in (forces, volumes))

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from fem3d.analysis.state import Geometry, State
 from fem3d.arrays import Bools, Floats, Ints
@@ -13,10 +14,11 @@ from fem3d.elements.shapes import area_vectors, tet_gradients, tet_shape, triang
 from fem3d.meshing.locate import Locator
 from fem3d.results.fields import Basic
 from fem3d.results.nodal import AT_FAILURE, AtNodes
-from fem3d.results.stress import stress_at
+from fem3d.results.stress import plate_forces_at_corners, stress_at
 
 NUDGE = 1e-6  # m: a point on a level face belongs to the soil below it
 ON_PLATE = 1e-5  # the distance within which a point is on a plate, as a share of the triangle's size
+ON_AXIS = 1e-3  # m: the distance within which a point is on a beam or a pile
 FEW = 50  # points for which a search of all elements is quicker than building an index of them
 
 
@@ -43,6 +45,19 @@ def locate_on_plate(points: Floats, triangles: Ints, xyz: Floats) -> Found:
     return Found(rows, cells[rows], barycentric[rows, :3] + barycentric[rows, 3:] / 3)
 
 
+def locate_on_member(points: Floats, segments: Ints, xyz: Floats) -> Found:
+    """Find points on the axis of a beam or a pile."""
+    start, chord = points[segments[:, 0]], points[segments[:, 1]] - points[segments[:, 0]]
+    finite = np.flatnonzero(np.isfinite(xyz).all(axis=1))
+    reach = np.linalg.norm(chord, axis=1).max() / 2 + ON_AXIS
+    near = cKDTree(xyz[finite]).sparse_distance_matrix(cKDTree(start + chord / 2), reach, output_type="ndarray")
+    rows, cells = finite[near["i"]], near["j"]
+    offset, chord = xyz[rows] - start[cells], chord[cells]
+    along = np.clip((offset * chord).sum(axis=1) / (chord**2).sum(axis=1), 0, 1)
+    on = np.linalg.norm(offset - along[:, None] * chord, axis=1) < ON_AXIS
+    return Found(rows[on], cells[on], np.column_stack([1 - along, along])[on])
+
+
 class Places:
     """Points in survey coordinates, found in the active soil and on the active plates."""
 
@@ -62,6 +77,12 @@ class Places:
                 rows, cells, barycentric = locate_on_plate(self.geometry.points, triangles[near], self.xyz)
                 found[name] = Found(rows, near[cells], barycentric)
         return found
+
+    @cached_property
+    def members(self) -> dict[str, Found]:
+        """By beam or group of piles."""
+        active = (name for name in self.geometry.beams if name in self._structures)
+        return {name: locate_on_member(self.geometry.points, self.geometry.beams[name], self.xyz) for name in active}
 
     @cached_property
     def soil(self) -> Found:
@@ -102,10 +123,12 @@ class Places:
         return self.spread(_weigh(self.soil.barycentric, corners[self.soil.cells]))
 
     def from_nodes(self, nodal: Floats, soil: bool = True) -> Floats:
-        """Interpolate nodal values: those of a plate for a point on it, or else those of the soil."""
+        """Interpolate nodal values: those of a structure for a point on it, or else those of the soil."""
         values = np.full((len(self.xyz), *nodal.shape[1:]), np.nan)
         if soil:
             values = self.spread(_weigh(tet_shape(self.soil.barycentric), nodal[self.geometry.tets[self.soil.cells]]))
+            for name, (rows, cells, weights) in self.members.items():
+                values[rows] = _weigh(weights, nodal[self.geometry.beams[name][cells]])
         for name, (rows, cells, barycentric) in self.plates.items():
             values[rows] = _weigh(triangle_shape(barycentric), nodal[self.geometry.plates[name][cells]])
         return values
@@ -127,7 +150,12 @@ class AtPoints:
         places, state = self._places, self._state
         if name in ("displacement", "increment"):
             return places.from_nodes(getattr(state, name))
-        if name in ("plate_forces", "contact"):
+        if name == "plate_forces":
+            forces = np.full((len(places.xyz), 8), np.nan)
+            for plate, (rows, cells, barycentric) in places.plates.items():
+                forces[rows] = _weigh(barycentric, plate_forces_at_corners(places.geometry, state, plate)[cells])
+            return forces
+        if name == "contact":
             return places.from_nodes(AtNodes(places.geometry, state)(name), soil=False)
         if name == "steady":
             return np.maximum(places.from_corners(state.steady), 0)

@@ -1,4 +1,6 @@
-"""Stress at any point, from its values at the Gauss points."""
+"""Stress in soil and forces in plates, averaged between elements except where they may jump."""
+
+from collections.abc import Collection
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -8,7 +10,7 @@ from fem3d.arrays import Bools, Floats, Ints
 from fem3d.case import AreaLoad, Case, PointLoad
 from fem3d.elements.clipping import positive_part
 from fem3d.elements.shapes import at_corners
-from fem3d.results.nodal import node_means
+from fem3d.results.nodal import compact, node_means
 
 STEEPEST_RATIO = 3.0  # of horizontal to vertical stress, in restoring the kink at the water table
 
@@ -50,7 +52,7 @@ def _averaged(case: Case, geometry: Geometry, state: State, patch: Ints, own: Fl
     group = state.material[patch].astype(np.int64) * (len(levels) + 1) + band
     shared, numbers = np.unique(group[:, None] * len(geometry.points) + corners, return_inverse=True)
     means = node_means(numbers.reshape(-1, 4), own, len(shared))[numbers.reshape(-1, 4)]
-    return np.where(_on_walls(case, geometry, state, corners)[..., None], own, means)
+    return np.where(_touching(geometry, corners, case.walls.keys() & state.placed)[..., None], own, means)
 
 
 def _loaded_levels(case: Case) -> Floats:
@@ -60,9 +62,17 @@ def _loaded_levels(case: Case) -> Floats:
     return np.unique([level for level in levels if level is not None])
 
 
-def _on_walls(case: Case, geometry: Geometry, state: State, nodes: Ints) -> Bools:
-    walls = [geometry.plates[name][:, :3].ravel() for name in case.walls if name in state.placed]
-    if not walls:
+def _touching(geometry: Geometry, nodes: Ints, plates: Collection[str]) -> Bools:
+    """Whether each node stands where one of these plates has a corner."""
+    if not plates:
         return np.zeros(nodes.shape, bool)
-    tree = cKDTree(geometry.points[np.unique(np.concatenate(walls))])
+    tree = cKDTree(geometry.points[np.unique(np.concatenate([geometry.plates[name][:, :3] for name in plates]))])
     return np.isfinite(tree.query(geometry.points[nodes], distance_upper_bound=1e-6)[0])
+
+
+def plate_forces_at_corners(geometry: Geometry, state: State, name: str) -> Floats:
+    """(triangles, 3, 8), averaged round each node, but not where another plate joins: moment and shear jump there."""
+    corners, own = geometry.plates[name][:, :3], state.plate_forces[name]
+    nodes, cells = compact(corners)
+    joints = _touching(geometry, corners, state.plate_forces.keys() - {name})
+    return np.where(joints[..., None], own, node_means(cells, own, len(nodes))[cells])

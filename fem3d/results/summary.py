@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 
 from fem3d.analysis.state import Outcome, State
-from fem3d.arrays import Floats, Ints
 from fem3d.results.consolidation import degree_of_settlement
-from fem3d.results.fields import FIELDS, Basic
+from fem3d.results.fields import FIELDS
 from fem3d.results.history import Gauges, largest_excess
-from fem3d.results.nodal import AtNodes, compact
-from fem3d.results.rafts import RaftSurvey
+from fem3d.results.nodal import compact
+from fem3d.results.piles import group_measures, load_sharing, pile_results
+from fem3d.results.rafts import RaftShape, RaftSurvey
 from fem3d.results.sampling import AtPoints
 from fem3d.results.store import plain
+from fem3d.results.stress import plate_forces_at_corners
 
 PROBED = ("displacement", "settlement", "pore_pressure", "excess_pore_pressure", "effective_stress")
 LEAST_LOAD = 1e-6  # kN: below it no load has been applied, and an error has nothing to be a share of
@@ -72,43 +73,41 @@ def _probes(gauges: Gauges, state: State) -> dict[str, Any]:
 
 
 def _structures(gauges: Gauges, state: State) -> dict[str, Any]:
-    case, at = gauges.case, AtNodes(gauges.geometry, state)
+    case = gauges.case
     measures = {"rafts": _raft, "walls": _wall, "beams": _beam, "piles": _beam}
     return {
-        section: {name: measure(gauges, state, name, at) for name in getattr(case, section) if name in state.placed}
+        section: {name: measure(gauges, state, name) for name in getattr(case, section) if name in state.placed}
         for section, measure in measures.items()
     }
 
 
-def _plate_forces(at: AtNodes, nodes: Ints) -> dict[str, float]:
-    def here(name: Basic) -> Floats:
-        return at(name)[nodes]
-
-    return {f"max_{name}": float(np.abs(FIELDS[name].compute(here)).max()) for name in ("moment", "shear")}
+def _plate_forces(gauges: Gauges, state: State, name: str) -> dict[str, float]:
+    forces = plate_forces_at_corners(gauges.geometry, state, name).reshape(-1, 8)
+    return {f"max_{key}": float(np.abs(FIELDS[key].compute(lambda _: forces)).max()) for key in ("moment", "shear")}
 
 
-def _raft(gauges: Gauges, state: State, name: str, at: AtNodes) -> dict[str, Any]:
+def _raft(gauges: Gauges, state: State, name: str) -> dict[str, Any]:
     survey = RaftSurvey(gauges.case, gauges.stage, gauges.geometry, name)
     settlement = 0.0 - state.displacement[survey.shape.nodes, 2]
     return {
         **survey.measures(settlement),
-        **_plate_forces(at, survey.shape.nodes),
+        **_plate_forces(gauges, state, name),
         "mean_contact_pressure": survey.shape.mean(state.contact[name]),
         "since_placed": survey.measures(settlement + state.placed[name][:, 2]),
     }
 
 
-def _wall(gauges: Gauges, state: State, name: str, at: AtNodes) -> dict[str, Any]:
+def _wall(gauges: Gauges, state: State, name: str) -> dict[str, Any]:
     nodes = compact(gauges.geometry.plates[name])[0]
     moved = state.displacement[nodes] - state.placed[name]
     return {
         "max_settlement": 0.0 - state.displacement[nodes, 2].min(),
         "max_deflection": np.hypot(moved[:, 0], moved[:, 1]).max(),
-        **_plate_forces(at, nodes),
+        **_plate_forces(gauges, state, name),
     }
 
 
-def _beam(gauges: Gauges, state: State, name: str, at: AtNodes) -> dict[str, Any]:
+def _beam(gauges: Gauges, state: State, name: str) -> dict[str, Any]:
     forces = state.beam_forces[name]
     return {
         "max_settlement": 0.0 - state.displacement[gauges.geometry.beams[name], 2].min(),

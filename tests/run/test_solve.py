@@ -217,3 +217,20 @@ def test_a_load_that_a_prescribed_displacement_carries_is_in_balance(column, sol
     results = solve(column)
     assert results.summary["phases"][1]["equilibrium_error"] < 1e-3
     assert results.history["displacements.prop.fz"][-1] == approx(60)
+
+
+def test_a_walls_moment_is_not_averaged_across_its_joint_with_a_raft(raft, solve):
+    """A slice through a raft that runs on past a wall, whose head is pushed by 10 kN/m, 2 m above the raft."""
+    plate = {"thickness": 0.4, "E": 30e6, "nu": 0, "gamma": 0}
+    raft |= {
+        "site": {"x": [0, 20], "y": [0, 1]},
+        "rafts": {"slab": plate | {"rectangle": [6, 0, 14, 1], "z": 0}},
+        "walls": {"stem": plate | {"line": [[10, 0], [10, 1]], "z": [-3, 2]}},
+        "loads": {"push": {"line": [[10, 0, 2], [10, 1, 2]], "force": [10, 0, 0]}},
+        "mesh": {"size": 0.5, "max_size": 4},
+        "probes": {},
+    }
+    raft["phases"][1]["activate"] = ["slab", "stem", "push"]
+    results = solve(raft)
+    assert results.summary["phases"][1]["walls"]["stem"]["max_moment"] == approx(20, rel=0.03)
+    assert abs(results.sample("m22", [10, 0.5, 0.1])) == approx(19, rel=0.03)
