@@ -16,6 +16,7 @@ from fem3d.soils.mohr_coulomb import MohrCoulomb, Resistance
 from fem3d.soils.tensors import Principal
 
 LEAST_STRESS = 1.0  # kPa: stiffness and preconsolidation never fall below their values at this stress
+NEAR_CAP = 0.8  # the share of the cap's size from which more load is expected to reach it
 YOUNG = 0  # the column of memory that holds the present unloading modulus
 
 

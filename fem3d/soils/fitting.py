@@ -71,12 +71,13 @@ def triaxial_misfit(tests: Sequence["TriaxialTest"], *, drained: bool, days: flo
 def loaded_stages(test: "OedometerTest") -> tuple[Floats, Floats]:
     """Stress, and strain since the first stage that has a load."""
     first = int(np.argmax(test.stress > 0))
+    if not np.ptp(test.axial_strain[first:]):
+        raise InputError("the specimen does not move after its first load", "Two stages or more are needed.")
     return test.stress[first:], test.axial_strain[first:] - test.axial_strain[first]
 
 
-def oedometer_misfit(test: "OedometerTest", *, days: float) -> Misfit:
+def oedometer_misfit(stress: Floats, strain: Floats, *, days: float) -> Misfit:
     """Errors in strain at the end of each stage, over the largest strain."""
-    stress, strain = loaded_stages(test)
 
     def misfit(material: SoilMaterial) -> Floats:
         computed = oedometer(make_soil(material), list(stress), days=days, steps=FIT_STEPS // 4).axial_strain

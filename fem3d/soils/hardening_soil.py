@@ -16,6 +16,7 @@ from fem3d.jit import inline, kernel
 from fem3d.soils.base import ELASTIC, HARDENING, SHEAR_FAILURE, TENSION_FAILURE, Points, Soil, Trial
 from fem3d.soils.capped import (
     LEAST_STRESS,
+    NEAR_CAP,
     YOUNG,
     Capped,
     cap_deviator,
@@ -25,7 +26,7 @@ from fem3d.soils.capped import (
     skew_of,
 )
 from fem3d.soils.failure import Envelope, from_gaps, tensile_limit, tension_return
-from fem3d.soils.roots import Pair, two_multipliers
+from fem3d.soils.roots import UNKNOWN_SLOPES, Pair, two_multipliers
 from fem3d.soils.tensors import (
     Elasticity,
     Principal,
@@ -169,8 +170,8 @@ _find_multipliers = two_multipliers(_yield_functions)
 def _secant(law: Law, before: float, after: float) -> float:
     """Secant over initial modulus for the power law, where the initial one would have led from `before` to `after`."""
     rise, power = min(_shifted(law, after) / _shifted(law, before) - 1, 4.0), min(law.power, 0.999)
-    if abs(rise) < 1e-4 or power == 0.5:
-        return 1 + power * rise / 2
+    if abs(rise) < 0.03 or power == 0.5:  # the series is cheaper, and ends after one term for a square root
+        return 1 + power * rise / 2 * (1 + (2 * power - 1) * rise / 3 * (1 + (3 * power - 2) * rise / 4))
     return (math.exp(math.log(1 + (1 - power) * rise) / (1 - power)) - 1) / rise
 
 
@@ -187,13 +188,14 @@ def _yielding(law: Law, x: Pair, s: Principal, cracked: bool) -> int:
 def _substep(law: Law, start: State, strain: Tensor) -> State:
     young = law.unloading * _stiffening(law, start.values[2])
     cap_modulus = law.cap_modulus * _stiffening(law, law.cap_ratio * start.cap)
-    sin_psi, x, final = _dilatancy(law, start.values), (0.0, 0.0), False
+    sin_psi, x, slopes, final = _dilatancy(law, start.values), (0.0, 0.0), UNKNOWN_SLOPES, False
     while True:
         moduli = elasticity(young, law.poisson)
         spectrum = decompose(hooke(start.stress, strain, moduli))
         trial = spectrum.values
         unit = max(trial[0], -trial[2], LEAST_STRESS)
-        x, s, cap, cone, cracked = _find_multipliers(Return(law, start, trial, moduli, cap_modulus, sin_psi, unit), x)
+        step = Return(law, start, trial, moduli, cap_modulus, sin_psi, unit)
+        (x, s, cap, cone, cracked), slopes = _find_multipliers(step, x, slopes)
         if final:
             break
         stiffer = _secant(law, start.values[2], s[2]) - 1
@@ -246,6 +248,17 @@ def _remember(law: Law, past: Floats, present: Floats, memory: Floats) -> None:
         memory[i, CONE] = max(_shear_strain(law, then), _shear_strain(law, now))
 
 
+@kernel
+def _soften(law: Law, points: Points, bulk: Floats, shear: Floats) -> None:
+    """Bulk moduli become tangent ones near the cap; shear moduli go half way, by ratio, to the hyperbola's tangent."""
+    for i in range(len(bulk)):
+        s, cap = decompose(read(points.stress, i)).values, points.memory[i, CAP]
+        hardening = points.scale[i] * law.cap_modulus * _stiffening(law, law.cap_ratio * cap)
+        bulk[i] /= 1 + min(max(_cap(law, s) / cap - NEAR_CAP, 0.0) / (1 - NEAR_CAP), 1.0) * bulk[i] / hardening
+        mobilised = min((s[0] - s[2]) / (_strength(law, s[2]) + 1e-100), 1.0)
+        shear[i] *= max(math.sqrt(law.initial / law.unloading) * (1 - law.failure_ratio * mobilised), 0.3)
+
+
 @dataclass(frozen=True)
 class HardeningSoil(Capped):
     law: Law
@@ -256,6 +269,11 @@ class HardeningSoil(Capped):
         memory = np.empty((len(past), self.memory_size))
         _remember(self.law, past, present, memory)
         return memory
+
+    def loading_moduli(self, points: Points) -> tuple[Floats, Floats]:
+        bulk, shear = self.moduli(points)
+        _soften(self.law, points, bulk, shear)
+        return bulk, shear
 
     def constrained_modulus(self, points: Points) -> Floats:
         law = self.law

@@ -11,7 +11,8 @@ from typing import Any
 from fem3d.jit import inline
 
 Pair = tuple[float, float]
-TOLERANCE = 1e-10  # residuals are relative; the global iteration must not see where a local one stopped
+UNKNOWN_SLOPES = ((0.0, 0.0), (0.0, 0.0))
+TOLERANCE = 1e-8  # residuals are relative; the global iteration must not see where a local one stopped
 NUDGE = 1e-7
 
 
@@ -66,6 +67,11 @@ def _corrected(column: Pair, miss: Pair, weight: float) -> Pair:
     return column[0] + weight * miss[0], column[1] + weight * miss[1]
 
 
+@inline
+def _slope(here: Pair, nudged: Pair) -> Pair:
+    return (nudged[0] - here[0]) / NUDGE, (nudged[1] - here[1]) / NUDGE
+
+
 def _nested_roots(function: Callable[[Any, Pair], tuple[Pair, Any]]) -> Any:
     @inline
     def second(given: tuple[Any, float], y: float) -> tuple[float, Any]:
@@ -85,17 +91,20 @@ def two_multipliers(function: Callable[[Any, Pair], tuple[Pair, Any]]) -> Any:
     """The plastic multipliers of two yield functions, `function(data, x)`, either or neither of which may be active.
 
     Each function should fall with its own multiplier at a rate near 1. Broyden's method is tried from `x`; where
-    corners defeat it, one bracketed search inside another always ends.
+    corners defeat it, one bracketed search inside another always ends. The slopes of both functions along each
+    multiplier are returned with the state, to start a like search from.
     """
     solve_slowly = _nested_roots(function)
 
     @inline
-    def solve(data: Any, x: Pair) -> Any:
+    def solve(data: Any, x: Pair, slopes: tuple[Pair, Pair]) -> Any:
         r, state = function(data, x)
         if _satisfied(x[0], r[0]) and _satisfied(x[1], r[1]):
-            return state
-        a, b = function(data, (x[0] + NUDGE, x[1]))[0], function(data, (x[0], x[1] + NUDGE))[0]
-        first, second = ((a[0] - r[0]) / NUDGE, (a[1] - r[1]) / NUDGE), ((b[0] - r[0]) / NUDGE, (b[1] - r[1]) / NUDGE)
+            return state, slopes
+        first, second = slopes
+        if first[0] == 0:
+            first = _slope(r, function(data, (x[0] + NUDGE, x[1]))[0])
+            second = _slope(r, function(data, (x[0], x[1] + NUDGE))[0])
         for _ in range(16):
             at_zero = _corrected(_corrected(r, first, -x[0]), second, -x[1])
             new = _linear_multipliers(at_zero, first, second)
@@ -106,9 +115,9 @@ def two_multipliers(function: Callable[[Any, Pair], tuple[Pair, Any]]) -> Any:
             x, before = new, r
             r, state = function(data, x)
             if _satisfied(x[0], r[0]) and _satisfied(x[1], r[1]):
-                return state
+                return state, (first, second)
             miss = _corrected(_corrected((r[0] - before[0], r[1] - before[1]), first, -dx), second, -dy)
             first, second = _corrected(first, miss, dx / length), _corrected(second, miss, dy / length)
-        return solve_slowly(data, 0.0, -1.0, 0.0)
+        return solve_slowly(data, 0.0, -1.0, 0.0), UNKNOWN_SLOPES
 
     return solve

@@ -17,6 +17,7 @@ from fem3d.jit import inline, kernel
 from fem3d.soils.base import ELASTIC, HARDENING, Points, Trial
 from fem3d.soils.capped import (
     LEAST_STRESS,
+    NEAR_CAP,
     YOUNG,
     Capped,
     cap_deviator,
@@ -37,6 +38,7 @@ from fem3d.soils.tensors import (
     hooke,
     read,
     scaled,
+    second_invariant,
     trace,
     write,
 )
@@ -116,6 +118,15 @@ def _cap_flow(law: Law, s: Principal, shear_relief: float, load: float) -> Princ
     return from_gaps(mean, upper, lower)
 
 
+@inline
+def _slope(law: Law, stress: Tensor) -> float:
+    """About how fast log p_eq of the returned stress falls short as the cap is pushed out."""
+    shifted = max(trace(stress) / 3 + law.attraction, LEAST_STRESS)
+    height = min(3 * second_invariant(stress) / shifted**2, law.failure_slope**2) / law.m_squared
+    relief = 1 - height + 12 * law.shear_ratio * height / (law.m_squared * (1 - height))
+    return -1 - (law.lambda_star / law.kappa_star - 1) * relief / (1 + height)
+
+
 def updater(compaction_at: Callable[[Step, float], float], first_guess: Callable[[Step], tuple[float, float]]) -> Any:
     """The loop over points for a law that gives the plastic volumetric strain from log p_eq at the end of a step.
 
@@ -143,7 +154,7 @@ def updater(compaction_at: Callable[[Step, float], float], first_guess: Callable
             log_cap, log_load = points.memory[i, LOG_CAP], points.memory[i, LOG_LOAD]
             step = Step(law, stress, strain, _log_mean(trace(stress) / 3), log_cap, log_load, dt)
             start, lowest = first_guess(step)
-            spectrum, s, yielding, compaction, log_load = solve(step, start, -law.lambda_star / law.kappa_star, lowest)
+            spectrum, s, yielding, compaction, log_load = solve(step, start, _slope(law, stress), lowest)
             write(trial.stress, i, compose(spectrum, s))
             trial.memory[i, YOUNG] = _young(law, (s[0] + s[1] + s[2]) / 3)
             trial.memory[i, LOG_CAP] = log_cap + compaction / (law.lambda_star - law.kappa_star)
@@ -192,6 +203,15 @@ class SoftSoil(Capped):
         memory = np.empty((len(past), self.memory_size))
         _remember(self.law, past, present, memory)
         return memory
+
+    def loading_moduli(self, points: Points) -> tuple[Floats, Floats]:
+        """Near the cap the bulk modulus is that of first loading, and the shear modulus half way there, by ratio."""
+        law, (bulk, shear) = self.law, self.moduli(points)
+        # Creep reaches further in: to where its rate is a ten-thousandth of that on the cap.
+        reach = 1e-4 ** (law.mu_star / (law.lambda_star - law.kappa_star)) if self.creeps else 1.0
+        share = np.exp(points.memory[:, LOG_LOAD] - points.memory[:, LOG_CAP]) / reach
+        softer = 1 + np.clip((share - NEAR_CAP) / (1 - NEAR_CAP), 0, 1) * (law.lambda_star / law.kappa_star - 1)
+        return bulk / softer, shear / np.sqrt(softer)
 
     def constrained_modulus(self, points: Points) -> Floats:
         mean, deviator = (1 + 2 * self.k0nc) / 3, 1 - self.k0nc  # per unit of vertical stress in first loading

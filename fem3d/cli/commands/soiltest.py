@@ -22,6 +22,7 @@ from fem3d.errors import InputError
 
 if TYPE_CHECKING:
     from fem3d.case.materials import SoilMaterial
+    from fem3d.lab import TriaxialTest
     from fem3d.soils.fitting import Misfit
     from fem3d.soils.laboratory import Curves
 
@@ -87,18 +88,32 @@ def _fitted(request: Request, material: "SoilMaterial", misfit: "Misfit") -> tup
     return material, report | {"misfit": float((misfit(material) ** 2).mean() ** 0.5)}
 
 
+def _measured_triaxial(path: Path, kind: Kind, material: "SoilMaterial") -> list["TriaxialTest"]:
+    from fem3d.lab import read_triaxial, remove_seating
+
+    tests = [test for test in read_triaxial(path, undrained=kind == Kind.undrained) if len(test.deviator) > 2]
+    if not tests:
+        raise InputError("there is no stress-strain curve here", "`fem3d lab triaxial` fits c and phi to peaks.", path)
+    pressures = [test.excess_pore_pressure for test in tests if test.excess_pore_pressure is not None]
+    if kind == Kind.drained and any(abs(each).max() > 0.05 * tests[0].peak for each in pressures):
+        raise InputError("these tests have excess pore pressures", "Add --test undrained.", path)
+    notes = [note.replace("--undrained", "--test undrained") for test in tests for note in test.notes]
+    if any(test.total_stress for test in tests) and material.drainage not in ("undrained_b", "undrained_c"):
+        notes.append("The sheet has no pore pressures: its cell pressures are taken as those of consolidation.")
+    warn(dict.fromkeys(notes))
+    say("Measured strains are counted from the end of seating, as `fem3d lab triaxial` finds it.")
+    return [remove_seating(test) for test in tests]
+
+
 def _triaxial(request: Request, material: "SoilMaterial") -> tuple["SoilMaterial", list["Curves"], dict[str, Any]]:
     from fem3d.soils import fitting, laboratory
     from fem3d.soils.registry import make_soil
 
     drained = request.kind == Kind.drained or material.drainage == "undrained_c"  # which has no pore pressure
-    tests, report = [], {}
+    tests = []
+    report: dict[str, Any] = {}
     if request.measured:
-        from fem3d.lab import read_triaxial, remove_seating
-
-        tests = [remove_seating(test) for test in read_triaxial(request.measured)]
-        warn(dict.fromkeys(note for test in tests for note in test.notes))
-        say("Measured strains are counted from the end of seating, as `fem3d lab triaxial` finds it.")
+        tests = _measured_triaxial(request.measured, request.kind, material)
         misfit = fitting.triaxial_misfit(tests, drained=drained, days=request.days)
         material, report = _fitted(request, material, misfit)
         runs = [fitting.simulate_triaxial(material, test, drained=drained, days=request.days) for test in tests]
@@ -120,13 +135,13 @@ def _oedometer(request: Request, material: "SoilMaterial") -> tuple["SoilMateria
     from fem3d.soils import fitting, laboratory
     from fem3d.soils.registry import make_soil
 
-    stages, report = None, {}
+    stages = None
+    report: dict[str, Any] = {}
     if request.measured:
         from fem3d.lab import read_oedometer
 
-        test = read_oedometer(request.measured)
-        stages = fitting.loaded_stages(test)
-        material, report = _fitted(request, material, fitting.oedometer_misfit(test, days=request.days))
+        stages = fitting.loaded_stages(read_oedometer(request.measured))
+        material, report = _fitted(request, material, fitting.oedometer_misfit(*stages, days=request.days))
     stresses = list(stages[0]) if stages else _numbers("--stress", request.stress or "50,200,50", "kPa")
     if len(stresses) < 2 or not any(stresses):
         raise InputError("--stress needs the stress to start from, then each load", "For example: --stress 50,200,50.")
@@ -168,7 +183,7 @@ def _run(request: Request, material: "SoilMaterial", as_json: bool) -> None:
         return
     _print_readings(runs, stages)
     if "fit" in report:
-        typer.echo("Fitted: {" + ", ".join(f"{key}: {float(f'{v:.4g}'):g}" for key, v in report["fit"].items()) + "}")
+        typer.echo("Fitted: " + ", ".join(f"{key}: {float(f'{v:.4g}'):g}" for key, v in report["fit"].items()))
     if "misfit" in report:
         typer.echo(f"Root-mean-square misfit: {100 * report['misfit']:.1f} % of the largest reading")
 

@@ -147,17 +147,12 @@ def creeping_column(run: Runner) -> Iterator[Check]:
     yield Check("settlement on day 10,000, m", _settlement(late), 8.02, 0.03)
 
 
-@problem("soils", "The same case with at least four times as many time steps")
+@problem("soils", "The same case with time steps a quarter as long")
 def creep_time_steps(run: Runner) -> Iterator[Check]:
     """A clay layer that consolidates and creeps for 50 years: the automatic steps against finer ones."""
     clay = CREEP | {"mu_star": 0.008, "drainage": "undrained_a", "gamma_unsat": 16, "POP": 20, "k": 1e-3}
     case, days = _column(5, clay, 60, water_depth=0), [100, 1000, 18_250]
-    results = run.solve(case | {"phases": [START, *consolidate(days, "load", ramp=30)]})
-    times = np.unique(results.history["time"])
-    finer = np.interp(np.arange(1, 4 * len(times) - 3) / 4, np.arange(len(times)), times)
-    phases = consolidate(days, "load", ramp=30)
-    for phase, start, end in zip(phases, [0, *days], days, strict=False):
-        phase["outputs"] = [float(time - start) for time in finer if start < time < end]
-    reference = run.phases(case | {"phases": [START, *phases]})
-    for day, phase in zip(days, results.summary["phases"][1:], strict=True):
-        yield Check(f"settlement on day {day}, m", _settlement(phase), _settlement(reference[phase["name"]]), 0.01)
+    case["phases"] = [START, *consolidate(days, "load", ramp=30)]
+    usual, finer = (list(run.phases(case | {"solver": {"step_refinement": n}}).values())[1:] for n in (1, 4))
+    for day, phase, reference in zip(days, usual, finer, strict=True):
+        yield Check(f"settlement on day {day}, m", _settlement(phase), _settlement(reference), 0.01)
