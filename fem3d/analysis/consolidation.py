@@ -1,4 +1,4 @@
-"""Stepping through time, by the two-stage L-stable Runge-Kutta method of Alexander, with control of its error.
+"""Stepping through time, by Alexander's two-stage L-stable Runge-Kutta method, with control of its error.
 
 Both stages have the same matrix and follow one another in time, so each is also a load step for the soil.
 """
@@ -8,20 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem3d.analysis.driver import Checkpoint, Driver, Ending, Position
-from fem3d.analysis.equilibrium import Attempt, Demand, Task, largest_move
+from fem3d.analysis.driver import ON_THE_WAY, Checkpoint, Driver, Ending, Position
+from fem3d.analysis.equilibrium import Attempt, Demand, Task
+from fem3d.analysis.flow import Flow
 from fem3d.analysis.loading import Loading
-from fem3d.analysis.outcome import first_modulus, state_at, volume_strain
-from fem3d.analysis.pressures import LUMPING
+from fem3d.analysis.outcome import state_at
 from fem3d.analysis.system import Response
 from fem3d.arrays import Floats
 
 GAMMA = 1 - 0.5**0.5
-ACCURACY = 0.012  # the embedded first-order estimate over the pressure; about 1 % in a pressure that has fallen to 2 %
+ACCURACY = 0.012  # the embedded first-order estimate over the pressure; under 1 % in a pressure that has fallen to 2 %
 RAMP_STEPS = 4
-LOOSER = 3.0
 LONGEST = 1e9  # days
-MOST_STEPS, MOST_CUTS = 2000, 7
+MOST_STEPS, MOST_CUTS = 1000, 7
 
 
 @dataclass
@@ -29,97 +28,67 @@ class Pace:
     """The step control's memory."""
 
     dt: float = 0.0
-    last_dt: float = 0.0  # of the last stage
+    span: float = 0.0  # of the last stage
     peak: float = 0.0  # the largest excess pore pressure so far
     size: float = 0.0  # the largest root of the pressure's energy so far
-    creep: float = 0.0  # likewise, of the stress that creep releases in a step
+    creep: float = 0.0  # likewise, of the stress that creep releases in a stage
 
 
 class Stepped(NamedTuple):
     attempt: Attempt
     change: Floats  # in the last stage
     span: float  # of the last stage
-    drained: Floats
-    error: float  # of the time step, over what is allowed
+    drained: Floats  # since the phase began
+    error: float = 0.0  # of the time step, over what is allowed
 
 
 class Consolidation:
     def __init__(self, driver: Driver) -> None:
         self.driver, self.system, self.phase = driver, driver.system, driver.layout.stage.phase
-        self.pressures = pressures = driver.system.pressures
         self.ramp = self.phase.ramp if driver.loaded else 0.0
         self.stops = sorted({*self.phase.outputs, self.ramp, self.phase.duration or LONGEST} - {0.0})
-        self.storage = pressures.mass(pressures.storage * pressures.pore)
-        self.compliance = pressures.mass(pressures.volume * pressures.compliance)
-        self.jump = (pressures.excess(np.zeros(pressures.count)) - pressures.inherited) @ LUMPING
-        materials = [driver.layout.model.materials[run.material] for run in self.system.soil.runs]
-        soils = self.system.soil.in_use
-        self.varying = any(m.ck or (m.cv and s.stress_dependent) for m, s in zip(materials, soils, strict=True))
-        self.creeps = any(soil.creeps for soil in soils)
-        self.pace, self.drained = Pace(), np.zeros(pressures.count)
-        self._measure_flow()
-
-    def _measure_flow(self) -> None:
-        response = self.driver.position.response
-        strain = volume_strain(self.system, response.x) if self.varying else np.empty(0)
-        self.conductances = self.pressures.conductances(response.soil, strain, first_modulus(self.system))
-        self.flow = self.pressures.assemble(self.conductances)
-
-    def _storing(self, elapsed: float) -> tuple:
-        """The matrix and the offset of the volume balance, without flow."""
-        lumping = self.pressures.lumping(self.conductances, elapsed)
-        matrix = self.pressures.assemble(lumping[:, None, None] * LUMPING)
-        matrix.data += self.compliance.data
-        return matrix, self.pressures.gather(lumping[:, None] * self.jump)
-
-    def _pressure(self, response: Response) -> Floats:
-        return self.pressures.start + response.x[self.system.split :]
-
-    def _largest(self, response: Response) -> float:
-        return float(np.abs(self.pressures.excess(response.x[self.system.split :])).max())
-
-    def _size(self, pressure: Floats) -> float:
-        return float(np.sqrt(pressure @ (self.storage @ pressure)))
+        self.flow = Flow(self.system, driver.position.response)
+        self.creeps = any(soil.creeps for soil in self.system.soil.in_use)
+        self.pace, self.drained = Pace(), np.zeros(self.system.pressures.count)
 
     def run(self, saved: Checkpoint | None) -> Ending:
-        driver = self.driver
+        driver, cuts = self.driver, 0.0
         if saved is not None and "drained" in saved:
             self.pace, self.drained = Pace(*saved["pace"].tolist()), saved["drained"]
-            self._measure_flow()
         elif (ending := self._begin(saved)).status != "converged":
             return ending
-        cuts = 0
         while not self._finished():
-            if driver.position.elapsed >= LONGEST or driver.position.steps > MOST_STEPS * driver.refinement:
-                return Ending("not_converged", "the excess pore pressure does not fall that far; is any face open?")
-            if cuts > MOST_CUTS:
-                return self._stuck()
-            dt = self._next_dt()
-            stepped = self._step(dt)
+            if driver.position.elapsed >= LONGEST:
+                return Ending(
+                    "not_converged", "the excess pore pressure never falls that far, so open a face in 'flow'"
+                )
+            stepped = self._step(dt := self._next_dt())
             if not stepped.attempt.converged:
-                self.pace.dt, cuts, self.wild = dt / 3, cuts + 1, stepped.change
+                self.pace.dt, cuts = dt / 3, cuts + 1
             elif (shorter := self._too_long(stepped, dt)) < dt:
                 self.pace.dt = shorter
             else:
                 self._accept(stepped, dt, cuts > 0)
-                cuts = max(cuts - 0.5, 0)
+                cuts = max(cuts - 0.25, 0)
+            if cuts > MOST_CUTS or driver.position.steps > MOST_STEPS * driver.refinement + len(self.stops):
+                return self._stuck(stepped)
         peak = self.pace.peak
-        return Ending(degree=1 - self._largest(driver.position.response) / peak if peak > 1e-9 else None)
+        return Ending(degree=1 - self.flow.largest(driver.position.response) / peak if peak > 1e-9 else None)
 
     def _begin(self, saved: Checkpoint | None) -> Ending:
         """Apply what comes at once, and choose the first step."""
-        driver, pace = self.driver, self.pace
-        if driver.loaded and not self.ramp:
-            if (ending := Loading(driver, *self._storing(0.0)).run(saved)).status != "converged":
-                return ending
-        elif not self.ramp:
+        driver, flow, pace, pressures = self.driver, self.flow, self.pace, self.system.pressures
+        if not driver.loaded:
             driver.position.fraction = 1.0
+        elif not self.ramp and (ending := Loading(driver, *flow.storing(0.0)).run(saved)).status != "converged":
+            return ending
         if 0.0 in self.phase.outputs:
             driver.observer.output(state_at(driver, driver.position))
-        pressure = self._pressure(driver.position.response)
-        pace.peak, pace.size = self._largest(driver.position.response), self._size(pressure)
+        response = driver.position.response
+        inherited = np.sqrt(pressures.storage @ np.mean(pressures.inherited**2, axis=1))
+        pace.peak, pace.size = flow.largest(response), max(flow.size(flow.pressure(response)), inherited)
         pace.dt = self.stops[0] / (8 if self.ramp else 32)
-        if not self.ramp and (leak := pressure @ (self.flow @ pressure)) > 0:
+        if not self.ramp and (leak := flow.pressure(response) @ flow.outflow(response)) > 0:
             pace.dt = min(pace.dt, 0.05 * pace.size**2 / leak)
         pace.dt = min(pace.dt, max(1.0, self.ramp / 32) if self.creeps else np.inf) / driver.refinement
         return Ending()
@@ -127,13 +96,13 @@ class Consolidation:
     def _goal(self) -> float:
         until = self.phase.until
         assert until is not None
-        return until.excess_pore_pressure or (1 - (until.degree or 0)) * self.pace.peak
+        return max(until.excess_pore_pressure or (1 - (until.degree or 0)) * self.pace.peak, 1e-9)
 
     def _finished(self) -> bool:
         at = self.driver.position
         if self.phase.duration is not None:
             return at.elapsed >= self.phase.duration
-        return at.elapsed >= self.ramp and self._largest(at.response) <= max(self._goal(), 1e-9)
+        return at.elapsed >= self.ramp and self.flow.largest(at.response) <= self._goal()
 
     def _next_dt(self) -> float:
         """The wanted step, evened out to land on the next stop."""
@@ -141,117 +110,109 @@ class Consolidation:
         if elapsed < self.ramp:
             dt = min(dt, self.ramp / (RAMP_STEPS * self.driver.refinement))
         left = next(stop for stop in self.stops if stop > elapsed) - elapsed
-        return left / np.ceil(left / dt - 0.2) if left > dt else left
+        return float(left / max(np.ceil(left / dt - 0.2), 1))
 
     def _step(self, dt: float) -> Stepped:
         """After a sudden change the first step is backward Euler's, which cannot overshoot."""
-        at, pace = self.driver.position, self.pace
-        share = 1.0 if not pace.last_dt and not self.ramp else GAMMA
-        matrix, offset = self._storing(at.elapsed + dt)
-        matrix.data += share * dt * self.flow.data
-        self.driver.equilibrium.corrector.set_pressure_matrix(matrix)
-        offset = offset + self.drained + share * dt * (self.flow @ self.pressures.start)
-        guess = at.change * (share * dt / pace.last_dt if pace.last_dt else 0.0)
-        final = any(at.elapsed + dt >= stop * (1 - 1e-9) > at.elapsed for stop in self.stops)
-        first = self._stage(at.response, guess, (at.elapsed, share * dt), (matrix, offset), share == 1)
-        change, outflow = first.response.x - at.response.x, dt * (self.flow @ self._pressure(first.response))
+        at, flow, corrector = self.driver.position, self.flow, self.driver.equilibrium.corrector
+        share = GAMMA if self.pace.span or self.ramp else 1.0
+        matrix, offset = flow.storing(at.elapsed + dt)
+        matrix.data += share * dt * flow.matrix.data
+        corrector.set_pressure_matrix(matrix)
+        offset += self.drained + share * dt * (flow.matrix @ self.system.pressures.start)
+        demand = Demand(np.empty(0), self.system.laws._replace(dt=share * dt), matrix, offset)
+        trend = share * dt / self.pace.span if at.elapsed not in (0.0, self.ramp) else 0.0
+        first = self._stage(at.response, trend * at.change, at.elapsed, demand)
+        change, outflow = first.response.x - at.response.x, dt * flow.outflow(first.response)
         if share == 1 or not first.converged:
-            return Stepped(first, change, dt, self.drained + outflow, 0.0)
-        span = at.elapsed + GAMMA * dt, (1 - GAMMA) * dt
-        second = self._stage(
-            first.response, change * (1 / GAMMA - 1), span, (matrix, offset + (1 - GAMMA) * outflow), final
-        )
-        pressure = self._pressure(second.response)
-        difference = GAMMA * (dt * (self.flow @ pressure) - outflow)
-        floor = (
-            0.5 * self.driver.load_size
-            if at.elapsed < self.ramp
-            else 0.03 * max(pace.size, 0.1 * self.driver.load_size)
-        )
-        allowed = ACCURACY * max(self._size(pressure), floor, self.driver.least_size) / self.driver.refinement**2
-        allowed = max(allowed, self.noise)
-        error = self._size(self.driver.equilibrium.corrector.pressure_change(difference)) / allowed
+            return Stepped(first, change, dt, self.drained + outflow)
+        span = (1 - GAMMA) * dt
+        demand = demand._replace(laws=demand.laws._replace(dt=span), offset=offset + (1 - GAMMA) * outflow)
+        second = self._stage(first.response, change * (1 / GAMMA - 1), at.elapsed + GAMMA * dt, demand)
+        difference = GAMMA * (dt * flow.outflow(second.response) - outflow)
+        error = flow.size(corrector.pressure_change(difference)) / self._allowed(second.response)
         second = second._replace(iterations=first.iterations + second.iterations)
-        return Stepped(
-            second, second.response.x - first.response.x, span[1], self.drained + outflow + difference, error
-        )
+        return Stepped(second, second.response.x - first.response.x, span, self.drained + outflow + difference, error)
 
-    def _stage(self, base: Response, guess: Floats, span: tuple[float, float], balance: tuple, final: bool) -> Attempt:
-        driver, system, pace = self.driver, self.system, self.pace
-        start, length = span
-        fractions = [min(time / self.ramp, 1.0) if self.ramp else 1.0 for time in (start, start + length)]
-        if start >= self.ramp * (1 - 1e-9) and driver.position.elapsed == self.ramp and start == self.ramp:
-            guess = 0 * guess  # the load has stopped growing, so the last step says little about this one
+    def _allowed(self, response: Response) -> float:
+        """The error of a step. It is never less than the iteration's own, which shorter steps would not remove."""
+        driver, size = self.driver, self.flow.size(self.flow.pressure(response))
+        ramping = driver.position.elapsed < self.ramp
+        floor = 0.5 * driver.load_size if ramping else 0.03 * max(self.pace.size, 0.1 * driver.load_size)
+        noise = ON_THE_WAY * driver.tolerance * self._scale(response, driver.position.fraction)
+        return max(ACCURACY * max(size, floor) / driver.refinement**2, noise)
+
+    def _scale(self, response: Response, fraction: float) -> float:
+        """The size of the load; as the pressure dies away, a tenth of that, so that what is left stays accurate."""
+        driver = self.driver
+        whole = max(fraction * driver.load_size, self.pace.size, driver.least_size)
+        if driver.position.elapsed >= self.ramp:
+            whole = min(whole, max(3 * self.flow.size(self.flow.pressure(driver.position.response)), 0.1 * whole))
+        return max(whole, self.pace.creep, driver.stress_change(response) if self.system.supports.moving else 0.0)
+
+    def _stage(self, base: Response, guess: Floats, start: float, demand: Demand) -> Attempt:
+        driver, system, end = self.driver, self.system, start + demand.laws.dt
+        before, fraction = (min(time / self.ramp, 1.0) if self.ramp else 1.0 for time in (start, end))
         held = system.supports.held
-        guess[held] = (fractions[1] - fractions[0]) * system.supports.motion[held]
-        demand = Demand(driver.forces(fractions[1]), system.laws._replace(dt=length), *balance)
+        guess[held] = (fraction - before) * system.supports.motion[held]
+        demand = demand._replace(forces=driver.forces(fraction))
         if self.creeps:
             relaxed = system.respond(base, np.zeros(system.size), demand.laws, system.blank())
-            pace.creep = max(pace.creep, driver.equilibrium.energy(relaxed.support - base.support))
-        whole = max(fractions[1] * driver.load_size, pace.size, self._inherited_size, driver.least_size)
-        size = max(
-            pace.creep,
-            whole if start < self.ramp else min(whole, max(3 * self._size(self._pressure(base)), 0.1 * whole)),
-        )
-        pushed = system.supports.motion.any()
+            self.pace.creep = max(self.pace.creep, driver.equilibrium.energy(relaxed.support - base.support))
+        reported = self._stop_at(end) is not None or (self.phase.until is not None and start >= self.ramp)
+        tolerance = driver.tolerance * (1 if reported else ON_THE_WAY)
+        return driver.equilibrium.solve(Task(base, guess, fraction, lambda _: demand, self._scale, tolerance))
 
-        def scale(response: Response, _: float) -> float:
-            return max(size, driver.stress_change(response)) if pushed else size
-
-        tolerance = driver.tolerance * (1 if final else LOOSER)
-        self.noise = tolerance * size
-        return driver.equilibrium.solve(Task(base, guess, fractions[1], lambda _: demand, scale, tolerance))
-
-    @property
-    def _inherited_size(self) -> float:
-        return float(np.sqrt(self.pressures.storage @ np.mean(self.pressures.inherited**2, axis=1)))
+    def _stop_at(self, time: float) -> float | None:
+        return next((stop for stop in self.stops if abs(time - stop) <= 1e-9 * stop), None)
 
     def _too_long(self, stepped: Stepped, dt: float) -> float:
         """The step to take instead, if this one is inaccurate or goes well past the phase's goal."""
-        if stepped.error > 5:
-            return dt * max(0.9 / np.sqrt(stepped.error), 0.1)
-        if self.phase.until is not None and self.driver.position.elapsed >= self.ramp:
-            before, after = self._largest(self.driver.position.response), self._largest(stepped.attempt.response)
-            if after < 0.99 * self._goal() < before:
-                return dt * np.log(before / (0.997 * self._goal())) / np.log(before / max(after, 1e-3 * self._goal()))
+        at = self.driver.position
+        if stepped.error > 5 and dt > 1e-3 * at.elapsed:
+            return float(dt * max(0.9 / np.sqrt(stepped.error), 0.1))
+        if self.phase.until is not None and at.elapsed >= self.ramp and dt > 1e-3 * at.elapsed:
+            goal, before, after = self._goal(), *map(self.flow.largest, (at.response, stepped.attempt.response))
+            if after < 0.99 * goal < before:
+                return float(dt * np.log(before / (0.997 * goal)) / np.log(before / max(after, 1e-3 * goal)))
         return dt
 
     def _accept(self, stepped: Stepped, dt: float, wary: bool) -> None:
-        driver, pace, attempt, before = self.driver, self.pace, stepped.attempt, self.driver.position
-        elapsed = next((s for s in self.stops if abs(before.elapsed + dt - s) <= 1e-9 * s), before.elapsed + dt)
-        driver.position = Position(attempt.response, stepped.change, attempt.level, elapsed, before.steps + 1)
-        self.drained, largest = stepped.drained, self._largest(attempt.response)
-        pace.peak, pace.size = max(pace.peak, largest), max(pace.size, self._size(self._pressure(attempt.response)))
-        growth = min(0.95 / np.sqrt(max(stepped.error, 1e-6)), 1.2 if wary else 3.0)
-        since = elapsed - self.ramp if elapsed > self.ramp else elapsed
-        pace.dt, pace.last_dt = (
-            min(max(dt * growth, min(pace.dt, pace.dt * growth)), max(2 * since / driver.refinement, dt)),
-            stepped.span,
+        driver, flow, pace, before = self.driver, self.flow, self.pace, self.driver.position
+        response, elapsed = stepped.attempt.response, self._stop_at(before.elapsed + dt) or before.elapsed + dt
+        fraction = min(elapsed / self.ramp, 1.0) if self.ramp else 1.0
+        driver.position = Position(response, stepped.change, fraction, elapsed, before.steps + 1)
+        self.drained, pace.span = stepped.drained, stepped.span
+        pace.peak, pace.size = (
+            max(pace.peak, flow.largest(response)),
+            max(pace.size, flow.size(flow.pressure(response))),
         )
-        if self.varying:
-            self._measure_flow()
-        driver.equilibrium.corrector.follow(attempt.response, attempt.response, self.system.laws)
+        growth = min(0.95 / np.sqrt(max(stepped.error, 1e-6)), 1.2 if wary else 3.0)
+        since = (elapsed - self.ramp if elapsed > self.ramp else elapsed) / driver.refinement  # the last change of pace
+        pace.dt = min(max(dt * growth, 0.0 if wary else 0.02 * since), max(2 * since, dt))
+        if flow.varies:
+            flow.follow(response)
+        driver.equilibrium.corrector.follow(response, response, self.system.laws)
         if elapsed in self.phase.outputs:
             driver.observer.output(state_at(driver, driver.position))
         notes = {"pace": np.array(astuple(pace)), "drained": self.drained}
-        driver.report(self._progress(largest), attempt.iterations, attempt.error, None, notes)
+        driver.report(self._progress(), stepped.attempt.iterations, None, notes)
 
-    def _progress(self, largest: float) -> float:
+    def _progress(self) -> float:
         """Steps done over steps done and to come, supposing that they go on growing."""
-        at, pace = self.driver.position, self.pace
+        at = self.driver.position
         if self.phase.duration is None:
-            to_come = 3 * np.log(max(largest / max(self._goal(), 1e-9), 1))
+            to_come = 3 * np.log(max(self.flow.largest(at.response) / self._goal(), 1))
         else:
-            to_come = np.log1p(0.4 * (self.phase.duration - max(at.elapsed, self.ramp)) / pace.dt) / np.log(1.4)
+            to_come = np.log1p(0.4 * (self.phase.duration - max(at.elapsed, self.ramp)) / self.pace.dt) / np.log(1.4)
         to_come += RAMP_STEPS * self.driver.refinement * (1 - at.fraction)
         return float(at.steps / (at.steps + to_come))
 
-    def _stuck(self) -> Ending:
-        """Failure, if the soil is yielding and was speeding away in the last attempt."""
-        at = self.driver.position
-        self.driver.position = replace(at, change=self.wild)
-        rate = largest_move(self.system, at.change) / max(self.pace.last_dt, 1e-30)
-        mean_rate = largest_move(self.system, at.response.x) / max(at.elapsed, 1e-30)
-        if at.response.soil.yielding.any() and (rate > 3 * mean_rate or not self.pace.last_dt):
+    def _stuck(self, last: Stepped) -> Ending:
+        """Failure, if the soil is yielding and the last step was much faster than the phase as a whole."""
+        at, largest_move = self.driver.position, self.system.largest_move
+        self.driver.position = replace(at, change=at.change if at.steps else last.change)
+        speeding = largest_move(at.change) * at.elapsed >= 3 * largest_move(at.response.x) * self.pace.span
+        if speeding and (last.attempt.response.soil.yielding.any() or self.system.springs):
             return Ending("collapsed", "the ground gives way faster than it consolidates")
         return Ending("not_converged", "no equilibrium was found, even in short steps")

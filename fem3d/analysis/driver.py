@@ -14,7 +14,8 @@ from fem3d.analysis.supports import FREE
 from fem3d.analysis.system import Response, System
 from fem3d.arrays import Floats
 
-NONLINEAR_TOLERANCE, LINEAR_TOLERANCE = 1e-3, 1e-4
+NONLINEAR_TOLERANCE, LINEAR_TOLERANCE = 3e-4, 1e-4
+ON_THE_WAY = 7.0  # times the tolerance, for a step that ends nothing: the next one makes good what it leaves
 ROUNDING = 1e-9  # of the forces in the model: less than this is no load
 
 Checkpoint = dict[str, np.ndarray]
@@ -59,7 +60,7 @@ class Driver:
         self.added = self.loads + carried - system.resistance(system.start) - dropped
         self.target = self.loads + carried * free
         self.noise = ROUNDING * max(np.abs(self.loads).max(), np.abs(system.start.support).max())
-        if np.abs(self.added * free).max() <= self.noise and not system.supports.motion.any():
+        if np.abs(self.added * free).max() <= self.noise and not system.supports.moving:
             self.target, self.added = self.target - self.added * free, self.added * ~free
         self.drive = self.added * free
         self.position = Position(system.start, np.zeros(system.size))
@@ -80,7 +81,7 @@ class Driver:
 
     @property
     def loaded(self) -> bool:
-        return bool(self.drive.any() or self.system.supports.motion.any())
+        return bool(self.drive.any() or self.system.supports.moving)
 
     def forces(self, fraction: float) -> Floats:
         return self.target - (1 - fraction) * self.added
@@ -110,7 +111,7 @@ class Driver:
     def excess(self, x: Floats) -> Floats:
         return self.layout.everywhere(self.system.pressures.excess(x[self.system.split :]))
 
-    def report(self, progress: float, iterations: int, error: float, factor: float | None, notes: Checkpoint) -> None:
+    def report(self, progress: float, iterations: int, factor: float | None, notes: Checkpoint) -> None:
         """Tell the observer of the current position. `notes` are what the stepping needs to take up again."""
         at, supports = self.position, self.system.supports
         self.observer.step(
@@ -119,7 +120,7 @@ class Driver:
                 load_fraction=at.fraction,
                 progress=progress,
                 iterations=iterations,
-                error=error,
+                error=self.equilibrium.error,
                 safety_factor=factor,
                 active=self.layout.active,
                 displacement=self.displacement(at.response.x),

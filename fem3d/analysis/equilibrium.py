@@ -1,7 +1,6 @@
 """Iterating one step to equilibrium."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +10,13 @@ from fem3d.analysis.corrector import Corrector
 from fem3d.analysis.system import Laws, Response, System
 from fem3d.arrays import Floats
 from fem3d.solvers.anderson import Anderson
-import os
 
 PATIENCE = 40  # iterations in which the error must halve
-MOST_ITERATIONS = 600
+MOST_ITERATIONS = 1000
+ACCEPTABLE = 3e-3  # an error that will fall no further still passes below this, with a warning if a phase ends on it
 RUNAWAY = 30.0  # times the displacement expected in the step
 FOLLOW_AFTER = 12  # iterations, doubling each time, after which the preconditioner looks at the stiffness again
-EXACT = 1e-11
-DEBUG = int(os.environ.get("FEM3D_TRACE", 0))
+ROUNDING = 1e-11
 
 
 class Demand(NamedTuple):
@@ -30,10 +28,12 @@ class Demand(NamedTuple):
     offset: Floats | float = 0.0
 
 
-@dataclass
-class Task:
-    """A step from a converged response. With `steer`, the level is an unknown too, and the guess's movement along
-    that vector of forces is kept: a solution then exists beyond the greatest load."""
+class Task(NamedTuple):
+    """A step from a converged response, to the demand at some level of load or of weakening.
+
+    With `steer`, the level is an unknown too, and the guess's movement along that vector of forces is kept. A solution
+    then exists beyond the greatest load.
+    """
 
     base: Response
     guess: Floats
@@ -56,7 +56,7 @@ class Equilibrium:
     def __init__(self, system: System) -> None:
         self.system, self.corrector = system, Corrector(system)
         self.anderson = Anderson(system.size + 1)
-        self.iterations = 0
+        self.iterations, self.error = 0, 0.0  # in all, and of the last step that converged
 
     def residual(self, response: Response, demand: Demand) -> Floats:
         """Out-of-balance forces and volumes, and a last entry of zero that stands for the level."""
@@ -66,17 +66,20 @@ class Equilibrium:
         residual[system.supports.held] = residual[-1] = 0
         return residual
 
-    def energy(self, residual: Floats) -> float:
-        """The size of a residual: the root of twice the elastic energy that it would store."""
-        residual = np.pad(residual, (0, self.system.size + 1 - len(residual)))
-        return float(np.sqrt(abs(self.corrector(residual) @ residual))) if residual.any() else 0.0
+    def corrected(self, forces: Floats) -> tuple[Floats, Floats]:
+        """Forces as a residual, and the correction for them."""
+        residual = np.pad(forces, (0, self.system.size + 1 - len(forces)))
+        return residual, self.corrector(residual)
+
+    def energy(self, forces: Floats) -> float:
+        """The size of some forces: the root of twice the elastic energy that they would store."""
+        return float(np.sqrt(abs(np.dot(*self.corrected(forces))))) if forces.any() else 0.0
 
     def solve(self, task: Task) -> Attempt:
         system, soil = self.system, self.system.blank()
-        unknowns, errors = np.append(task.guess, task.level), []
-        demand, steering, follow_at = task.demand(task.level), self._steering(task), FOLLOW_AFTER
-        reach = RUNAWAY * max(largest_move(system, task.guess), largest_move(system, task.base.x))
-        self.anderson.restart()
+        unknowns, demand, follow_at = np.append(task.guess, task.level), task.demand(task.level), FOLLOW_AFTER
+        errors: list[float] = []
+        steering = self._restart(task)
         while True:
             level = float(unknowns[-1])
             demand = demand if steering is None else task.demand(level)
@@ -84,36 +87,14 @@ class Equilibrium:
             if len(errors) == follow_at:
                 follow_at *= 2
                 if self.corrector.follow(task.base, response, demand.laws):
-                    steering = self._steering(task)
-                    self.anderson.restart()
+                    steering = self._restart(task)
             residual = self.residual(response, demand)
             correction = self.corrector(residual)
             self.iterations += 1
-            errors.append(self._error(task, response, level, residual, correction))
-            if DEBUG > 1:
-                print(
-                    f"      {len(errors)} {errors[-1]:.2e} {level:.4f} {largest_move(system, response.x):.6f}",
-                    self.parts,
-                )
-            plunging = EXACT < errors[-1] < 0.03 * (errors[-2] if len(errors) > 1 else np.inf) and system.linear
-            if errors[-1] <= task.tolerance and not plunging:
-                if DEBUG:
-                    print(
-                        f"   ok {len(errors)} {errors[-1]:.2e} {level:.4f} {largest_move(system, response.x):.6f}",
-                        steering is not None,
-                        demand.laws.dt,
-                    )
-                return Attempt(True, response, level, len(errors), errors[-1])
-            if _hopeless(errors) or (
-                not system.linear and 0 < reach < largest_move(system, unknowns) and len(errors) > 8
-            ):
-                if DEBUG:
-                    print(
-                        f"   FAIL {len(errors)} {errors[-1]:.2e} {min(errors):.2e} {level:.4f} {largest_move(system, response.x):.6f}",
-                        steering is not None,
-                        demand.laws.dt,
-                    )
-                return Attempt(False, response, level, len(errors), errors[-1])
+            errors.append(self._error(task.scale(response, level), response, residual, correction))
+            if (converged := self._verdict(task, errors, unknowns)) is not None:
+                self.error = errors[-1] if converged else self.error
+                return Attempt(converged, response, level, len(errors), errors[-1])
             if steering is not None:
                 forces, movement = steering
                 more = -(forces @ correction) / (forces @ movement)
@@ -122,30 +103,35 @@ class Equilibrium:
                 correction[-1] = more
             unknowns = self.anderson.mix(unknowns, residual, correction)
 
-    def _steering(self, task: Task) -> tuple[Floats, Floats] | None:
-        if task.steer is None:
-            return None
-        forces = np.pad(task.steer, (0, self.system.size + 1 - len(task.steer)))
-        return forces, self.corrector(forces)
+    def _restart(self, task: Task) -> tuple[Floats, Floats] | None:
+        self.anderson.restart()
+        return None if task.steer is None else self.corrected(task.steer)
 
-    def _error(self, task: Task, response: Response, level: float, residual: Floats, correction: Floats) -> float:
+    def _error(self, scale: float, response: Response, residual: Floats, correction: Floats) -> float:
         """The out-of-balance force over the load added, both by their energy.
 
-        That misses a small footing beside a large raft, so the largest displacement still to come counts as well.
+        That misses a small footing beside a large raft, so the largest correction still to be made counts as well.
         """
-        scale = task.scale(response, level)
-        energy = np.sqrt(abs(residual @ correction)) / scale
-        moved = max(largest_move(self.system, response.x), scale * self.system.least_movement)
-        self.parts = (f"{energy:.1e}", f"{largest_move(self.system, correction) / moved:.1e}")
-        return float(max(energy, largest_move(self.system, correction) / moved))
+        system = self.system
+        moved = max(system.largest_move(response.x), scale * system.least_movement)
+        return float(np.max([np.sqrt(abs(residual @ correction)) / scale, system.largest_move(correction) / moved]))
 
-
-def largest_move(system: System, x: Floats) -> float:
-    """The largest component of displacement."""
-    moves = x[: 3 * system.layout.moving_count]
-    return float(max(moves.max(), -moves.min()))
-
-
-def _hopeless(errors: list[float]) -> bool:
-    stalled = len(errors) > PATIENCE and min(errors[-PATIENCE:]) > 0.5 * min(errors[:-PATIENCE])
-    return stalled or len(errors) >= MOST_ITERATIONS or not np.isfinite(errors[-1])
+    def _verdict(self, task: Task, errors: list[float], unknowns: Floats) -> bool | None:
+        """Whether the step has converged; None while it is too early to say."""
+        system, error = self.system, errors[-1]
+        if error <= task.tolerance:
+            # A direct solve gains many digits an iteration, so a small linear problem is finished to rounding.
+            exact = system.linear and self.corrector.cycle.smoother is None
+            return None if exact and error > ROUNDING and error < 0.1 * min(errors[:-1], default=np.inf) else True
+        if not error < 1e4 * errors[0]:
+            return False
+        if len(errors) >= MOST_ITERATIONS or min(errors[-PATIENCE:]) > 0.5 * min(errors[:-PATIENCE], default=np.inf):
+            if error <= min(ACCEPTABLE, 2 * min(errors)):
+                return True
+            if min(errors[-PATIENCE // 2 :]) > ACCEPTABLE or len(errors) >= MOST_ITERATIONS:
+                return False
+        if len(errors) > FOLLOW_AFTER and not system.linear:
+            expected = max(system.largest_move(task.guess), system.largest_move(task.base.x))
+            if system.largest_move(unknowns) > RUNAWAY * expected > 0 and error > ACCEPTABLE:
+                return False
+        return None

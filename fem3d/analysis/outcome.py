@@ -23,7 +23,7 @@ def volume_strain(system: System, x: Floats) -> Floats:
 def first_modulus(system: System) -> Floats:
     """The constrained modulus of the layout's elements when each took its material."""
     layout, soil = system.layout, system.soil
-    now = soil.at_points(soil.start, lambda model, points: model.constrained_modulus(points)).mean(axis=-1)
+    now = soil.constrained_modulus(soil.start)
     return (
         np.where(soil.fresh, now, layout.before.internal["modulus"][layout.elements]) if layout.before.internal else now
     )
@@ -106,7 +106,9 @@ def _bearing(layout: Layout, upward: Floats) -> dict[str, Floats]:
     for raft in layout.rafts:
         shares[raft] = np.bincount(raft.cells.ravel(), np.repeat(raft.area, 6))
         total[layout.index[raft.nodes]] += shares[raft]
-    return {raft.name: own * (upward / np.maximum(total, 1e-100))[layout.index[raft.nodes]] for raft, own in shares.items()}
+    return {
+        raft.name: own * (upward / np.maximum(total, 1e-100))[layout.index[raft.nodes]] for raft, own in shares.items()
+    }
 
 
 def _contact(layout: Layout, upward: Floats) -> dict[str, Floats]:

@@ -9,9 +9,10 @@ from fem3d.analysis.consolidation import Consolidation
 from fem3d.analysis.driver import Checkpoint, Driver, Ending
 from fem3d.analysis.initial import virgin_state
 from fem3d.analysis.layout import Layout
-from fem3d.analysis.loading import Loading, Weakening
+from fem3d.analysis.loading import Loading
 from fem3d.analysis.model import Model
 from fem3d.analysis.outcome import state_at
+from fem3d.analysis.safety import Weakening
 from fem3d.analysis.state import Observer, Outcome, State
 from fem3d.case import Stage
 
@@ -39,7 +40,11 @@ def run_phase(
         fastest = np.linalg.norm(state.increment, axis=1).argmax()
         x, y, z = (model.points[fastest] + model.mesh.origin).tolist()
         mechanism = x, y, z
-    notes = [*_k0_warnings(driver), *water_warnings(driver.layout), *filter(None, [ending.warning])]
+    notes = [
+        *_k0_warnings(driver),
+        *water_warnings(driver.layout),
+        *filter(None, [ending.warning, _short(driver, ending)]),
+    ]
     return Outcome(
         status=ending.status,
         state=_handed_on(model, start, state, phase.type),
@@ -61,13 +66,13 @@ def _drive(driver: Driver, resume: Checkpoint | None) -> Ending:
         ending = Consolidation(driver).run(resume)
     elif kind == "safety":
         driver.position.fraction = 1.0
-        ending = Weakening(driver, pressures.mass(pressures.volume * pressures.compliance)).run(resume)
+        ending = Weakening(driver, pressures.compliance).run(resume)
     elif driver.loaded:
-        ending = Loading(driver, pressures.mass(pressures.volume * pressures.compliance)).run(resume)
+        ending = Loading(driver, pressures.compliance).run(resume)
     else:
         driver.position.fraction, ending = 1.0, Ending()
     if not driver.position.steps and kind != "k0":
-        driver.report(1.0, 0, 0.0, None, {})
+        driver.report(1.0, 0, None, {})
     return ending
 
 
@@ -84,6 +89,15 @@ def _handed_on(model: Model, start: State, end: State, kind: str) -> State:
     if kind == "gravity":
         return replace(end, internal=end.internal | {"settled_by_gravity": np.array(True)})
     return _reset(model, end) if kind == "k0" else end
+
+
+def _short(driver: Driver, ending: Ending) -> str:
+    error = driver.equilibrium.error
+    if ending.status != "converged" or ending.safety_factor or error <= driver.tolerance:
+        return ""
+    return (
+        f"the out-of-balance force would fall no lower than {error:.1e}, against a tolerance of {driver.tolerance:.1e}"
+    )
 
 
 def _k0_warnings(driver: Driver) -> list[str]:

@@ -8,13 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from fem3d.analysis.layout import Layout
-from fem3d.analysis.soil_field import SoilState
 from fem3d.arrays import Bools, Floats, Ints
 from fem3d.elements.shapes import TET_FACES
-from fem3d.soils.permeability import permeability_factor
 
 MASS = (np.eye(4) + 1) / 20
-LUMPING = np.eye(4) / 4 - MASS
 INCOMPRESSIBLE = 9.0  # bulk over shear modulus, at a Poisson's ratio of 0.446
 SKELETON = 2.0  # the bulk modulus, over the shear modulus, that is left with the displacements
 
@@ -24,14 +21,13 @@ class Pressures:
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self.flows = layout, layout.stage.phase.type == "consolidation"
-        model, elements, soil = layout.model, layout.elements, layout.soil
+        elements, soil = layout.elements, layout.soil
         self.volume = layout.tetrahedra.cells.volume
         bulk, shear = soil.moduli(soil.start)
         self.pore = self._with_pore_pressure()
         constant = ~np.array([each.stress_dependent for each in soil.soils])[soil.material]
         self.stiff = ~self.pore & constant & (bulk > INCOMPRESSIBLE * shear)
         self.bulk, self.kept = bulk, np.where(self.stiff, SKELETON * shear / bulk, 1.0)
-        self.compliance = np.divide(1, bulk * (1 - self.kept), np.zeros_like(bulk), where=self.stiff)
         self.storage = self.volume / (bulk * self.kept + 4 * shear / 3)
 
         self.slots, self.count = self._number()
@@ -49,7 +45,7 @@ class Pressures:
             rows[self._used] * np.int64(self.count) + columns[self._used], return_inverse=True
         )
         self._pattern = keys % max(self.count, 1), np.searchsorted(keys, self.count * np.arange(self.count + 1))
-        self._gradients = model.gradients[elements]
+        self.compliance = self.mass(self.volume / np.where(self.stiff, bulk * (1 - self.kept), np.inf))
 
     def _with_pore_pressure(self) -> Bools:
         layout, phase = self.layout, self.layout.stage.phase
@@ -109,28 +105,3 @@ class Pressures:
 
     def mass(self, per_element: Floats) -> sparse.csr_array:
         return self.assemble(per_element[:, None, None] * MASS)
-
-    def conductances(self, state: SoilState, strain: Floats, first_modulus: Floats) -> Floats:
-        """(elements, 4, 4): the outflow at each corner, per day and per kPa at each corner."""
-        layout, soil = self.layout, self.layout.soil
-        modulus = soil.at_points(state, lambda model, points: model.constrained_modulus(points)).mean(axis=-1)
-        mobility = np.zeros((len(modulus), 3))
-        for run in soil.runs:
-            material, own = layout.model.materials[run.material], run.elements
-            if material.k is not None:
-                mobility[own] = np.array(material.k) / layout.water.unit_weight
-            elif material.cv is not None:
-                mobility[own] = material.cv / (first_modulus if material.ck else modulus)[own, None]
-            if material.ck:
-                mobility[own] *= permeability_factor(material, strain[own])[:, None]
-        weighted = (mobility * (self.volume * self.pore)[:, None])[:, None] * self._gradients
-        return weighted @ self._gradients.transpose(0, 2, 1)
-
-    def lumping(self, conductances: Floats, elapsed: float) -> Floats:
-        """Per element, how much of the storage is lumped at the corners.
-
-        Until a front has had time to cross an element, a consistent storage makes the pressure beside it overshoot.
-        Lumping cures that, and is withdrawn more slowly than diffusion takes over, so later results do not feel it.
-        """
-        crossing = 2 * np.trace(LUMPING) * self.storage / np.maximum(np.trace(conductances, axis1=1, axis2=2), 1e-100)
-        return self.pore * self.storage * np.maximum(1 - elapsed / crossing, 0)

@@ -89,6 +89,9 @@ class SoilField:
         """(2, elements): the bulk and shear moduli with which the soil will answer more load."""
         return self.at_points(state, lambda soil, points: np.array(soil.loading_moduli(points))).mean(axis=-1)
 
+    def constrained_modulus(self, state: SoilState) -> Floats:
+        return self.at_points(state, lambda soil, points: soil.constrained_modulus(points)).mean(axis=-1)
+
     def strength(self) -> tuple[Floats, Floats]:
         """Cohesion (elements, 4) and tan phi (elements,) at the start."""
         cohesion = self.at_points(self.start, lambda soil, points: soil.strength(points).cohesion)

@@ -27,6 +27,7 @@ class Supports:
                     owner[taken, axis] = number
                     motion[taken, axis] = value * (self.reached[key] - layout.before.internal.get(key, 0.0))
         self.owner, self.motion = owner.ravel(), motion.ravel()
+        self.moving = bool(self.motion.any())
         self.held = np.flatnonzero(self.owner != FREE)
 
     def totals(self, forces: Floats) -> tuple[Floats, dict[str, Floats]]:

@@ -135,6 +135,11 @@ class System:
         forces = self.locked_in - response.support
         return forces + self.structural @ response.x[: self.split] if self.structural.nnz else forces
 
+    def largest_move(self, x: Floats) -> float:
+        """The largest component of displacement."""
+        moves = x[: 3 * self.layout.moving_count]
+        return float(max(moves.max(), -moves.min()))
+
     def volume_strain(self, x: Floats) -> Floats:
         """Of each element, since the phase began."""
         self.tetrahedra.strains(x[: self.split], slice(0, len(self.tetrahedra)), self.blank().stress, self._swelling)
