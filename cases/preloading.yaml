@@ -17,7 +17,7 @@ boreholes:
     layers:
       - {material: crust, to: 2}
       - {material: clay, to: 9}
-      - {material: sand, to: 20}
+      - {material: sand, to: 20}  # on rock
 
 volumes:  # the heap, in two benches
   lower: {rectangle: [0, 0, 16, 16], z: [0, 1.5], material: fill}

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from math import cos, pi, sin, sqrt
+from pathlib import Path
 from typing import Any
 
 from fem3d.case.examples import data_folder
@@ -37,6 +38,20 @@ def ground(plan: tuple[float, float], *layers: tuple[float, Keys], water_depth: 
 def body(geometry: str, material: Keys) -> Keys:
     """A shipped Gmsh geometry, all of one material."""
     return {"materials": {"soil": material}, "mesh": {"file": str(data_folder("meshes") / geometry)}}
+
+
+def varied(geometry: str, folder: Path, constant: str, value: float) -> Keys:
+    """The mesh of a shipped Gmsh geometry with another value of one of its constants."""
+    path = folder / f"{constant}{value}.geo"
+    path.write_text(
+        f'{constant} = {value};\nInclude "{(data_folder("meshes") / geometry).as_posix()}";\n', encoding="utf-8"
+    )
+    return {"mesh": {"file": path.name}}
+
+
+def meshed(coarseness: str) -> Keys:
+    """A mesh other than the default."""
+    return {"mesh": {"coarseness": coarseness}}
 
 
 def patch(x: float, y: float, **keys: Any) -> Keys:

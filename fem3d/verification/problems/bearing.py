@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 from math import pi
 
-from fem3d.verification.cases import START, Keys, ground, mohr_coulomb, patch, quarter_circle, stage
+from fem3d.verification.cases import START, Keys, body, ground, meshed, mohr_coulomb, patch, quarter_circle, stage
 from fem3d.verification.exact.plasticity import prandtl
 from fem3d.verification.problem import Check, Runner, problem
 
 SLICE = 0.25
-ROUGH = {"ux": 0, "uy": 0}
+NO_SLIP = {"ux": 0, "uy": 0}
 CLAY = mohr_coulomb(5000, 0.3, drainage="undrained_b", su=10)
 
 
-def _force(run: Runner, case: Keys, footing: Keys) -> float:
-    case = case | {"displacements": {"footing": footing}, "phases": [START, stage("push", "footing")]}
+def _force(run: Runner, case: Keys, footing: Keys, **supports: Keys) -> float:
+    phases = [START | {"activate": list(supports)}, stage("push", "footing")]
+    case = case | {"displacements": {"footing": footing, **supports}, "phases": phases}
     return -run.phases(case)["push"]["displacements"]["footing"]["force"][2]
 
 
@@ -34,14 +35,14 @@ def prandtl_friction(run: Runner) -> Iterator[Check]:
 @problem("plasticity", "Gourvenec, Randolph and Kingsnorth (2006), quoted")
 def rough_square(run: Runner) -> Iterator[Check]:
     """A rough square on undrained clay."""
-    force = _force(run, ground((4, 4), (3, CLAY)), patch(1, 1, uz=-0.1, **ROUGH))
+    force = _force(run, ground((4, 4), (3, CLAY)) | meshed("fine"), patch(1, 1, uz=-0.1, **NO_SLIP))
     yield Check("Nc", force / CLAY["su"], 5.90, 0.05)
 
 
 @problem("plasticity", "Gourvenec, Randolph and Kingsnorth (2006), quoted")
 def rough_circle(run: Runner) -> Iterator[Check]:
     """A rough circle on undrained clay."""
-    force = _force(run, ground((4, 4), (3, CLAY)), quarter_circle(1, uz=-0.1, **ROUGH))
+    force = _force(run, ground((4, 4), (3, CLAY)) | meshed("fine"), quarter_circle(1, uz=-0.1, **NO_SLIP))
     yield Check("Nc", force / (CLAY["su"] * pi / 4), 6.05, 0.05)
 
 
@@ -57,5 +58,6 @@ def davis_booker(run: Runner) -> Iterator[Check]:
 def cox(run: Runner) -> Iterator[Check]:
     """A smooth circle on heavy soil with cohesion and friction."""
     sand = mohr_coulomb(2400, 0.2, c=1.6, phi=30, psi=30, gamma_unsat=16, K0=0.5)
-    force = _force(run, ground((5, 5), (4, sand)), quarter_circle(1, uz=-0.35))
+    case = body("circular_footing.geo", sand) | {"solver": {"tolerance": 1e-4}}
+    force = _force(run, case, {"uz": -0.35}, rim=NO_SLIP)
     yield Check("bearing capacity, kPa", force / (pi / 4), 225.6, 0.05)

@@ -12,7 +12,7 @@ FOOT = 0.3048
 
 
 def _clay(nu: float, cv: float = 1.0, modulus: float = E) -> Keys:
-    return elastic(modulus, nu, drainage="undrained_a", cv=cv, gamma_unsat=20)
+    return elastic(modulus, nu, drainage="undrained_a", cv=cv, gamma_unsat=0)
 
 
 def _follow(run: Runner, case: Keys, days: Sequence[float], ramp: float = 0) -> Iterator[tuple[float, Keys]]:
@@ -23,7 +23,7 @@ def _follow(run: Runner, case: Keys, days: Sequence[float], ramp: float = 0) -> 
 
 
 def _column(run: Runner, times: Sequence[float], ramp: float) -> Iterator[Check]:
-    case = ground((1, 1), (10, _clay(0.3, cv=100)), water_depth=0)
+    case = ground((1, 1), (10, _clay(0.3, cv=100)))
     case["loads"] = {"load": patch(1, 1, pressure=LOAD)}
     case["probes"] = {"top": [0.5, 0.5, 0], "base": [0.5, 0.5, -10]}
     final = LOAD * 10 / oedometer_modulus(E, 0.3)
@@ -50,7 +50,7 @@ def schiffman_stein(run: Runner) -> Iterator[Check]:
     """Four layers that drain at the top and the base."""
     strata = [(10, 0.0411, 3.07e-3), (20, 0.1918, 1.95e-3), (30, 0.0548, 9.74e-4), (20, 0.0686, 1.95e-3)]
     layers = [(feet * FOOT, _clay(0, cv * FOOT**2, 1 / mv)) for feet, cv, mv in strata]
-    case = ground((2, 2), *layers, water_depth=0) | {"flow": {"zmin": "open"}}
+    case = ground((2, 2), *layers) | {"flow": {"zmin": "open"}}
     case["loads"] = {"load": patch(2, 2, pressure=100)}
     case["probes"] = {"top": [1, 1, 0], "inside": [1, 1, -30 * FOOT]}
     published: dict[float, tuple[float, float]] = {
@@ -68,7 +68,7 @@ def schiffman_stein(run: Runner) -> Iterator[Check]:
 def mandel(run: Runner) -> Iterator[Check]:
     """A slab squeezed between smooth rigid platens, draining at its sides: the pore pressure first rises."""
     nu, thickness, height = 0.2, 0.1, 0.5
-    case = ground((1, thickness), (height, _clay(nu)), water_depth=0)
+    case = ground((1, thickness), (height, _clay(nu)))
     platen = patch(1, thickness, thickness=1, E=1e4 * E, nu=0, gamma=0, interface=0, permeable=False)
     case["rafts"], case["loads"] = {"platen": platen}, {"load": patch(1, thickness, pressure=LOAD)}
     case["boundaries"] = {"xmax": "free", "zmin": "roller"}
@@ -84,7 +84,7 @@ def mandel(run: Runner) -> Iterator[Check]:
 @problem("consolidation", "Cryer (1963), by numerical inversion of the Laplace transform")
 def cryer(run: Runner) -> Iterator[Check]:
     """A sphere under all-round pressure, draining at its surface."""
-    case = body("sphere.geo", _clay(0.1) | {"gamma_unsat": 0})
+    case = body("sphere.geo", _clay(0.1))
     case["boundaries"] = {"xmax": "free", "ymax": "free", "zmin": "roller"}
     case["loads"], case["probes"] = {"skin": {"pressure": LOAD}}, {"centre": [0, 0, 0]}
     for time, probes in _follow(run, case, (0.01, 0.05, 0.1, 0.2)):
@@ -96,7 +96,7 @@ def cryer(run: Runner) -> Iterator[Check]:
 def mcnamee_gibson(run: Runner) -> Iterator[Check]:
     """A flexible circle on a half-space that drains at its surface."""
     nu = 0.3
-    case = ground((150, 150), (150, _clay(nu)), water_depth=0)
+    case = ground((150, 150), (150, _clay(nu)))
     case["loads"], case["probes"] = {"load": quarter_circle(1, pressure=LOAD)}, {"centre": [0, 0, 0]}
     for time, probes in _follow(run, case, (0.01, 0.1, 1)):
         factor = probes["centre"]["settlement"] * E / ((1 + nu) * LOAD)

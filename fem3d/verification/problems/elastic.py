@@ -28,9 +28,8 @@ def christian_carrier(run: Runner) -> Iterator[Check]:
     for length, depth in [(1, 0.5), (1, 1), (1, 2), (1, 4), (2, 2), (2, 6)]:
         case = ground((length / 2 + 4 * depth, 0.5 + 4 * depth), (depth, clay), water_depth=0)
         case["loads"] = {"footing": patch(length / 2, 0.5, pressure=PRESSURE)}
-        case["probes"], weights = _sampling(length / 2, 0.5, 0)
         case["phases"] = [START, stage("load", "footing")]
-        factor = _mean_settlement(run.phases(case)["load"], weights) * E / PRESSURE
+        factor = _mean_settlement(run, case, (length / 2, 0.5, 0)) * E / PRESSURE
         yield Check(f"mu1 at L/B {length}, H/B {depth}", factor, rectangle_on_layer(length, depth, 0.5), 0.015)
 
 
@@ -41,31 +40,28 @@ def fox(run: Runner) -> Iterator[Check]:
     for depth in (0, 0.25, 0.5, 1):
         case = ground((100, 100), (100, elastic(E, 0.3)))
         case["loads"] = {"footing": patch(0.5, 0.5, z=-depth, pressure=PRESSURE)}
-        case["probes"], weights = _sampling(0.5, 0.5, -depth)
         case["phases"] = [START, stage("load", "footing")]
-        means[depth] = _mean_settlement(run.phases(case)["load"], weights)
+        means[depth] = _mean_settlement(run, case, (0.5, 0.5, -depth))
         if depth:
             exact = buried_square(depth, 0.3) / buried_square(0, 0.3)
             yield Check(f"depth factor at D/B {depth}", means[depth] / means[0], exact, 0.02)
 
 
-@problem("elastic", "PLAXIS on the same layer (quoted); Gibson's half-space gives 50")
+@problem("elastic", "PLAXIS on the same layer, quoted; Gibson's half-space gives 50")
 def gibson(run: Runner) -> Iterator[Check]:
-    """A flexible strip on nearly incompressible soil whose stiffness grows from nothing at the surface."""
+    """A flexible strip on nearly incompressible soil whose stiffness grows from nothing at the surface.
+
+    A surface without stiffness ripples within each element on any mesh, so a mean is taken in place of one point.
+    """
     case = ground((7, 0.25), (4, elastic(0, 0.495, E_inc=299)))
     case["loads"] = {"strip": patch(1, 0.25, pressure=10)}
-    case["probes"] = {"centre": [0, 0, 0]}
     case["phases"] = [START, stage("load", "strip")]
-    yield Check("centre settlement, mm", 1e3 * run.phases(case)["load"]["probes"]["centre"]["settlement"], 47, 0.05)
+    settlement = _mean_settlement(run, case, (0.5, 0.25, 0))
+    yield Check("mean settlement of the middle half, mm", 1e3 * settlement, 47, 0.05)
 
 
-def _sampling(length: float, width: float, z: float) -> tuple[Keys, dict[str, float]]:
-    """Probes at the Gauss points of a rectangle, and the weights that give their mean."""
-    points, weights = gauss_rule(0, 1, 10)
-    places = {f"p{i}_{j}": (i, j) for i, j in product(range(len(points)), repeat=2)}
-    probes = {name: [length * points[i], width * points[j], z] for name, (i, j) in places.items()}
-    return probes, {name: weights[i] * weights[j] for name, (i, j) in places.items()}
-
-
-def _mean_settlement(phase: Keys, weights: dict[str, float]) -> float:
-    return sum(weight * phase["probes"][name]["settlement"] for name, weight in weights.items())
+def _mean_settlement(run: Runner, case: Keys, corner: tuple[float, float, float]) -> float:
+    """Solve, and average over the level rectangle from the z axis to a corner."""
+    shares, weights = gauss_rule(0, 1, 60)
+    points = [(x * corner[0], y * corner[1], corner[2]) for x, y in product(shares, repeat=2)]
+    return float(weights @ run.solve(case).sample("settlement", points).reshape(len(shares), -1) @ weights)

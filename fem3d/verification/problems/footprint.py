@@ -1,8 +1,8 @@
-"""A quarter of a problem that other programs have solved: 150 kPa on 20 x 20 m, in a 60 x 60 x 30 m box."""
+"""A problem that other programs have solved: 150 kPa on 20 x 20 m in a 60 x 60 x 30 m box, or a quarter of it."""
 
 from collections.abc import Iterator
 
-from fem3d.verification.cases import START, Keys, consolidate, elastic, ground, mohr_coulomb, patch, stage
+from fem3d.verification.cases import START, Keys, consolidate, elastic, ground, mohr_coulomb, patch, stage, varied
 from fem3d.verification.problem import Check, Runner, problem
 
 
@@ -15,9 +15,9 @@ def _footprint(upper: Keys, lower: Keys, *phases: Keys) -> Keys:
     }
 
 
-def _settlements(phase: Keys, **references: float) -> Iterator[Check]:
+def _settlements(phase: Keys, mesh: str = "", **references: float) -> Iterator[Check]:
     for place, reference in references.items():
-        yield Check(f"{place} settlement, mm", 1e3 * phase["probes"][place]["settlement"], reference, 0.01)
+        yield Check(f"{place} settlement{mesh}, mm", 1e3 * phase["probes"][place]["settlement"], reference, 0.01)
 
 
 @problem("footprint", "NGSolve at order 5, and a series solution")
@@ -27,12 +27,21 @@ def footprint_elastic(run: Runner) -> Iterator[Check]:
     return _settlements(run.phases(case)["load"], centre=65.748, corner=22.235)
 
 
-@problem("footprint", "A separate program at 157,000 unknowns that matches Kratos on smaller meshes; corner +-0.2")
+@problem("footprint", "Kratos at 50,000 unknowns; at 155,000, a separate program that matches Kratos on smaller meshes")
 def footprint_plastic(run: Runner) -> Iterator[Check]:
-    """The same square on drained Mohr-Coulomb layers."""
+    """The same square on drained Mohr-Coulomb layers.
+
+    The load punches into the ground, so the settlement jumps at its corner and the value there depends on the mesh.
+    Each reference is therefore compared on the mesh of the whole box that it was found on.
+    """
     upper, lower = mohr_coulomb(32000, 0.3, c=11, phi=22, tension=0), mohr_coulomb(44000, 0.25, c=20, phi=24, tension=0)
     case = _footprint(upper, lower, stage("load", "load"))
-    return _settlements(run.phases(case)["load"], centre=68.13, corner=24.0)
+    case["site"] |= {"x": [0, 60], "y": [0, 60]}
+    case["loads"]["load"]["rectangle"] = [20, 20, 40, 40]
+    case["probes"] = {"centre": [30, 30, 0], "corner": [20, 20, 0]}
+    for size, centre, corner in ((1.52, 68.138, 23.30), (1, 68.13, 24.0)):
+        phase = run.phases(case | varied("footprint.geo", run.folder, "size", size))["load"]
+        yield from _settlements(phase, f" with {size} m elements", centre=centre, corner=corner)
 
 
 @problem("footprint", "NGSolve at order 4, and a series solution")
@@ -40,7 +49,8 @@ def footprint_consolidation(run: Runner) -> Iterator[Check]:
     """The same square loaded over 100 days, with the elastic layers draining at the surface."""
     references = {100: (42.189, 64.96), 1000: (54.028, 32.39), 10000: (63.262, 2.831)}
     upper, lower = elastic(32000, 0.3, drainage="undrained_a"), elastic(44000, 0.25, drainage="undrained_a")
-    _, *phases = run.phases(_footprint(upper, lower, *consolidate(list(references), "load", ramp=100))).values()
+    case = _footprint(upper, lower, *consolidate(list(references), "load", ramp=100))
+    _, *phases = run.phases(case | {"mesh": {"size": 0.7, "max_size": 1.4}}).values()
     for phase, (day, (settlement, pressure)) in zip(phases, references.items(), strict=True):
         probes = phase["probes"]
         yield Check(f"centre settlement on day {day}, mm", 1e3 * probes["centre"]["settlement"], settlement, 0.01)

@@ -1,11 +1,11 @@
 """Fields that the elements must reproduce exactly, and the rate at which they approach one that they cannot."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
-from fem3d.verification.cases import START, Keys, body, elastic, ground, patch, stage
+from fem3d.verification.cases import START, Keys, body, elastic, ground, patch, stage, varied
 from fem3d.verification.exact.elasticity import gauss_rule, oedometer_modulus, wavy_load
 from fem3d.verification.problem import Check, Runner, problem
 
@@ -63,21 +63,18 @@ def confined_column(run: Runner) -> Iterator[Check]:
 @problem("elastic", "Papkovich-Neuber potentials; quadratic elements converge at third order")
 def manufactured(run: Runner) -> Iterator[Check]:
     """A smooth three-dimensional field under a cosine pressure, on three meshes."""
-    points = np.random.default_rng(0).random((300, 3)) - [0, 0, 1]
+    points = np.random.default_rng(0).random((5000, 3)) - [0, 0, 1]
     exact = wavy_load(points, WAVENUMBERS, depth=1, nu=NU) / G
-    errors = []
-    for cells in (2, 4, 8):
+    meshes, errors = (4, 8, 12), {}
+    for cells in meshes:
         case = body("regular_cube.geo", elastic(E, NU)) | TIGHT | {"loads": _wavy_forces(cells)}
-        geometry = run.folder / f"cube{cells}.geo"
-        geometry.write_text(f'cells = {cells};\nInclude "{case["mesh"]["file"]}";\n', encoding="utf-8")
-        case["mesh"] = {"file": geometry.name}
+        case |= varied("regular_cube.geo", run.folder, "cells", cells)
         case["boundaries"] = {"zmin": "roller"}
-        case["probes"] = {f"p{number}": point for number, point in enumerate(points.tolist())}
         case["phases"] = [START, stage("load", *case["loads"])]
-        probes = run.phases(case)["load"]["probes"].values()
-        errors.append(np.linalg.norm([probe["displacement"] for probe in probes] - exact))
-    yield Check("order in displacement, 2 to 4 cells", float(np.log2(errors[0] / errors[1])), 3, 0.1)
-    yield Check("order in displacement, 4 to 8 cells", float(np.log2(errors[1] / errors[2])), 3, 0.1)
+        errors[cells] = np.linalg.norm(run.solve(case).sample("displacement", points) - exact)
+    for coarse, fine in pairwise(meshes):
+        order = np.log(errors[coarse] / errors[fine]) / np.log(fine / coarse)
+        yield Check(f"order in displacement, {coarse} to {fine} cells", float(order), 3, 0.1)
 
 
 def _wavy_forces(cells: int) -> Keys:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fem3d.verification.cases import START, elastic, ground, patch, stage
+from fem3d.verification.cases import START, elastic, ground, meshed, patch, stage
 from fem3d.verification.exact.elasticity import navier_plate
 from fem3d.verification.problem import Check, Runner, problem
 
@@ -42,13 +42,13 @@ def square_raft(run: Runner) -> Iterator[Check]:
     compliance = (1 - nu**2) / modulus
     rigidity = 0.1 * width**3 / (16 * compliance)
     section = {"thickness": thickness, "E": 12 * (1 - 0.15**2) * rigidity / thickness**3, "nu": 0.15, "gamma": 0}
-    case = ground((1500, 1500), (1500, elastic(modulus, nu)))
+    case = ground((1500, 1500), (1500, elastic(modulus, nu))) | meshed("fine")
     case["rafts"] = {"raft": patch(5, 5, interface=0, **section)}
     case["loads"] = {"floor": patch(5, 5, pressure=pressure)}
     case["probes"] = {"centre": [0, 0, 0], "edge": [5, 0, 0], "corner": [5, 5, 0]}
     case["phases"] = [START, stage("load", "raft", "floor")]
-    phase = run.phases(case)["load"]
+    results = run.solve(case)
     for place, reference in {"centre": 1.025, "edge": 0.863, "corner": 0.705}.items():
-        factor = phase["probes"][place]["settlement"] / (pressure * width * compliance)
+        factor = results.summary["phases"][-1]["probes"][place]["settlement"] / (pressure * width * compliance)
         yield Check(f"w E/(q B (1 - nu^2)) at the {place}", factor, reference, 0.02)
-    yield Check("M/(q B^2) at the centre", phase["rafts"]["raft"]["max_moment"] / (pressure * width**2), 0.0113, 0.05)
+    yield Check("M/(q B^2) at the centre", results.sample("m11", [0, 0, 0]) / (pressure * width**2), 0.0113, 0.05)
