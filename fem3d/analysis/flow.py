@@ -4,11 +4,12 @@ import numpy as np
 from scipy import sparse
 
 from fem3d.analysis.outcome import first_modulus, volume_strain
+from fem3d.analysis.pressures import MASS
 from fem3d.analysis.system import Response, System
 from fem3d.arrays import Floats
 from fem3d.soils.permeability import permeability_factor
 
-LUMPING = (5 * np.eye(4) - 1) / 20  # an element's lumped mass matrix less its consistent one
+LUMPING = np.eye(4) / 4 - MASS
 
 
 class Flow:

@@ -41,7 +41,7 @@ class Anderson:
             np.subtract(target, self.target[part], out=self.target_changes[newest, part])
             own = change @ (single - self.correction[part])
             self.residual[part], self.target[part], self.correction[part] = residual[part], target, single
-            return np.append(self.residual_changes[:used, part] @ single, own)
+            return np.append(self.residual_changes[:used, part] @ single, [self.residual[part] @ single, own])
 
         sums = np.sum(each(record, self.shares), axis=0, dtype=np.float64)
         if used == 0:
@@ -49,7 +49,7 @@ class Anderson:
         # By the symmetry of M, the new row of the Gram matrix is the change in the right-hand side.
         self.gram[newest, :used] = self.gram[:used, newest] = sums[:used] - self.products[:used]
         self.gram[newest, newest], self.products[:used] = sums[-1], sums[:used]
-        weights, mixed = self._weights(used), np.empty_like(self.target)
+        weights, mixed = self._weights(used, abs(sums[-2])), np.empty_like(self.target)
 
         def combine(part: slice) -> None:
             np.subtract(self.target[part], weights @ self.target_changes[:used, part], out=mixed[part])
@@ -57,8 +57,9 @@ class Anderson:
         each(combine, self.shares)
         return mixed
 
-    def _weights(self, used: int) -> Floats:
-        scale = 1 / np.sqrt(np.maximum(np.abs(self.gram.diagonal()[:used]), 1e-300))
+    def _weights(self, used: int, energy: float) -> Floats:
+        """A change that is mere rounding beside the residual, as in a mechanism, gets next to no weight."""
+        scale = 1 / np.sqrt((np.abs(self.gram.diagonal()[:used]) + RIDGE * energy + 1e-60))
         values, vectors = np.linalg.eigh(self.gram[:used, :used] * np.outer(scale, scale))
         weights = vectors @ (vectors.T @ (scale * self.products[:used]) / (np.abs(values) + RIDGE))
         return (scale * weights).astype(np.float32)
