@@ -81,8 +81,8 @@ def _base_warning(loading: Loading, footings: list[Footing]) -> list[str]:
     share = f"{stress / footing.pressure:.0%} of" if stress <= footing.pressure else "with the other loads, more than"
     return [
         f"The stress added at the base of the boreholes, {footing.thickness:.3g} m below {footing.name}, is still "
-        f"{stress:.3g} kPa, {share} its net pressure (Boussinesq; the usual cut-off is {INFLUENCE_RATIO:.0%}). The base "
-        "is taken as rigid: unless it is rock, the settlement is too low."
+        f"{stress:.3g} kPa, {share} its net pressure (Boussinesq; the usual cut-off is {INFLUENCE_RATIO:.0%}). "
+        "The base is taken as rigid: unless it is rock, the settlement is too low."
     ]
 
 

@@ -35,7 +35,6 @@ COLUMNS = {
 
 def _split(table: Table, specimen: Mapping[str, float]) -> list[tuple[str, float, Table]]:
     """Each specimen's name, cell pressure and rows: a new one starts where the name changes, or else the pressure."""
-    cells: Floats
     if "cell" in table:
         cells = readings(table, "cell", "kPa", "kPa", carried=True)
     else:
@@ -54,6 +53,7 @@ def _split(table: Table, specimen: Mapping[str, float]) -> list[tuple[str, float
 
 def _axial_strain(table: Table, specimen: Mapping[str, float]) -> Floats:
     key = next((key for key in ("displacement", "dial", "divisions") if key in table), None)
+    strain: Floats
     if key and ("height" in specimen or "strain" not in table):
         moved = travel(table, key, specimen)
         strain = (moved - (0 if key == "displacement" else moved[0])) / needed(table, specimen, "height", "the strain")

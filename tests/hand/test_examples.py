@@ -3,8 +3,10 @@
 import csv
 import json
 
+import numpy as np
 import pytest
 from pytest import approx
+from scipy.special import j1
 
 import fem3d
 from fem3d.case.examples import example_files
@@ -140,9 +142,33 @@ def test_bad_input(run, line, message):
     assert message in run(line, status=2)
 
 
+def centre_on_a_bonded_layer(half_x, half_y, thickness, nu):
+    """Settlement times E / q under a flexible rectangle, from the layer's exact compliance at each wavenumber."""
+    angle = (np.arange(400) + 0.5) * np.pi / 800
+    reach = np.minimum(half_x / np.cos(angle), half_y / np.sin(angle))[:, None]
+    t = (np.arange(2000) + 0.5) / 100
+    below = (3 - 4 * nu) * np.cosh(2 * t) + 2 * t**2 + 5 - 12 * nu + 8 * nu**2
+    compliance = ((3 - 4 * nu) * np.sinh(2 * t) - 2 * t) / below
+    removed = np.sum((1 - compliance) * j1(t * reach / thickness) / t, axis=1, keepdims=True) / 100
+    return 2 * (1 - nu**2) * np.mean(reach * (1 - removed))
+
+
+def solved(name, folder, **options):
+    summary = fem3d.solve(example_files()[name], folder, figures=False, **options).summary
+    assert summary["status"] == "ok"
+    return summary["phases"][-1]["probes"]["centre"]["settlement"]
+
+
 @pytest.mark.slow
-def test_the_dhaka_raft_in_three_dimensions(tmp_path):
-    """Under the middle of a raft over three times as wide as its clay is thick, compression is nearly confined."""
-    path, coarse = example_files()["dhaka_raft.yaml"], {"mesh.coarseness": "coarse"}
-    summary = fem3d.solve(path, tmp_path, overrides=coarse, figures=False).summary
-    assert summary["phases"][-1]["probes"]["centre"]["settlement"] == approx(150 * 6 / 21000, rel=0.05)
+@pytest.mark.parametrize(("name", "half_x", "half_y"), [("dhaka_footing.yaml", 1.5, 1.5), ("dhaka_raft.yaml", 10, 15)])
+def test_dhaka_in_three_dimensions(tmp_path, name, half_x, half_y):
+    """With no stiffness in the base or in the ground above it, the triaxial case has an exact solution."""
+    limp = {"rafts.base.thickness": 0.005, "rafts.base.E": "10 MPa", "materials.cover.E": "10 kPa"}
+    exact = 150 / 15600 * centre_on_a_bonded_layer(half_x, half_y, 6, 0.3)
+    assert solved(name, tmp_path, overrides=limp) == approx(exact, rel=0.01)
+
+
+@pytest.mark.slow
+def test_the_dhaka_raft_by_oedometer_in_three_dimensions(tmp_path):
+    """The raft is over three times as wide as its clay is thick, so its middle is close to the audited hand sum."""
+    assert solved("dhaka_raft.yaml", tmp_path, scenario="oedometer") == approx(0.08577, rel=0.1)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem3d.hand.compression import burland_settlement, hrb_settlement, skempton_bjerrum
+from fem3d.hand.compression import burland_settlement
 from fem3d.hand.rafts.footing import Footing, NotApplicableError, Stratum
 from fem3d.hand.rafts.parameters import constrained_modulus, has_modulus, ratios
 from fem3d.hand.rafts.sublayers import Summation, by_constant, by_indices, by_modulus
@@ -79,20 +79,12 @@ def _oedometer(footing: Footing, option: str) -> tuple[Step, list[str]]:
     return Step("oedometer", f"Soed, by {plain.title}", plain["settlement"], MM), plain.caveats
 
 
-def by_skempton_bjerrum(footing: Footing) -> Working:
-    plain, notes = _oedometer(footing, "mu_g")
-    factor = footing.options.mu_g or 1.0
-    result = Step("settlement", "μg Soed", skempton_bjerrum(oedometer=plain.value, mu_g=factor), MM)
-    notes.append("Consolidation only.")
-    return Working("Skempton-Bjerrum", "S = μg Soed", [plain, Step("mu_g", "μg, given", factor), result], caveats=notes)
-
-
-def by_hrb(footing: Footing) -> Working:
-    plain, notes = _oedometer(footing, "hrb_lambda")
-    factor = footing.options.hrb_lambda or 1.0
-    result = Step("settlement", "λ Soed", hrb_settlement(oedometer=plain.value, factor=factor), MM)
-    notes.append("Consolidation only.")
-    return Working("HRB", "S = λ Soed", [plain, Step("hrb_lambda", "λ, given", factor), result], caveats=notes)
+def corrected(footing: Footing, option: str, title: str) -> Working:
+    """Terzaghi's sum times the factor `hand.<option>`."""
+    plain, notes = _oedometer(footing, option)
+    factor = Step(option, f"factor, hand.{option}", getattr(footing.options, option))
+    steps = [plain, factor, Step("settlement", "their product", factor.value * plain.value, MM)]
+    return Working(title, "S = factor x Soed", steps, caveats=[*notes, "Consolidation only."])
 
 
 def by_burland(footing: Footing) -> Working:
