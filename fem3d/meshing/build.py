@@ -8,7 +8,7 @@ from fem3d.ground import Ground
 from fem3d.meshing.drawing import MeshingError
 from fem3d.meshing.features import lay_out
 from fem3d.meshing.layering import layered_mesh
-from fem3d.meshing.limits import affordable_field, refuse_oversized
+from fem3d.meshing.limits import balanced_field, refuse_oversized
 from fem3d.meshing.mesh import Mesh
 from fem3d.meshing.msh_reader import read_mesh
 from fem3d.meshing.msh_writer import write_msh
@@ -39,11 +39,11 @@ def _from_boreholes(case: Case, refinement: Spots | None) -> Mesh:
     ground = Ground(case)
     layout, terrain = lay_out(case, ground)
     sizer = Sizer(case, layout, terrain, varying_axes(case, layout, terrain))
-    field = affordable_field(case, sizer.field, sizer.factor, layout.notes)
-    sublayers = sheets(case, layout, terrain, field, sizer.factor)
+    field = balanced_field(sizer, layout.notes)
+    sublayers = sheets(sizer, field)
     if refinement:
         field = replace(field, spots=(*field.spots, refinement))
-    refuse_oversized(case, field.nodes(), sizer.field)
+    refuse_oversized(sizer, field.nodes())
     try:
         mesh = LinearMesh(*layered_mesh(layout, terrain, field, sublayers))
     except MeshingError as error:

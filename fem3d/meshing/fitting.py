@@ -12,7 +12,7 @@ from enum import IntEnum
 import numpy as np
 
 from fem3d.arrays import Bools, Floats, Ints
-from fem3d.meshing.simplices import oriented, parts, prisms, row_numbers, signed_volumes
+from fem3d.meshing.simplices import oriented, parts, prisms, row_numbers, signed_volumes, unique_rows
 
 Surface = Callable[[Floats], Floats]  # the level of a boundary above or below each point
 
@@ -38,6 +38,25 @@ class Draft:
     cells: Ints
     zone: Ints  # per cell, how many of the boundaries fitted so far lie above it
     placed: Ints  # the vertices on or above the last of those
+
+    def split(self, ends: Ints, cuts: Ints) -> None:
+        """Cut (n, 2) sorted edges at vertices already added. Longest first, so that neighbours cut a face alike."""
+        count, touched = len(self.points), np.zeros(len(self.points), bool)
+        touched[ends] = True
+        order = np.argsort(ends @ [count, 1])
+        ends, cuts, keys = ends[order], cuts[order], ends[order] @ [count, 1]
+        rank = np.argsort(np.argsort(np.linalg.norm(self.points[ends[:, 0]] - self.points[ends[:, 1]], axis=1)))
+        while len(cells := np.flatnonzero(touched[self.cells].sum(axis=1) > 1)):
+            own = parts(self.cells[cells], 2) @ [count, 1]
+            index = np.minimum(np.searchsorted(keys, own), len(keys) - 1)
+            ranks = np.where(keys[index] == own, rank[index], -1)
+            if not (pending := ranks.max(axis=1) >= 0).any():
+                return
+            cells, edge = cells[pending], index[pending, ranks[pending].argmax(axis=1)]
+            whole = self.cells[cells]
+            first, second = (np.where(whole == end[:, None], cuts[edge, None], whole) for end in ends[edge].T)
+            self.cells[cells] = first
+            self.cells, self.zone = np.vstack([self.cells, second]), np.r_[self.zone, self.zone[cells]]
 
 
 def fit_boundary(draft: Draft, zone: int, surface: Surface, holds: Callable[[Floats], Ints], tolerance: float) -> None:
@@ -169,22 +188,9 @@ class _Fitter:
         return cells[reach > level]
 
     def _split(self) -> None:
-        """Cut every crossing edge. Each cell takes its edges longest first, so neighbours cut a face alike."""
-        draft, count = self.draft, len(self.height)
         _, edges, crossed = self._crossing()
-        keys = np.unique(edges[crossed] @ [count, 1])
-        ends = np.column_stack(np.divmod(keys, count))
-        rank = np.argsort(np.argsort(np.linalg.norm(draft.points[ends[:, 0]] - draft.points[ends[:, 1]], axis=1)))
-        cuts = self._add(self._roots(ends))
-        while len((found := self._crossing())[0]):
-            cells, edges, crossed = found
-            index = np.searchsorted(keys, np.where(crossed, edges @ [count, 1], 0))
-            edge = index[np.arange(len(cells)), np.where(crossed, rank[index], -1).argmax(axis=1)]
-            whole = draft.cells[cells]
-            first, second = (np.where(whole == end[:, None], cuts[edge, None], whole) for end in ends[edge].T)
-            draft.cells[cells] = first
-            draft.cells = np.vstack([draft.cells, second])
-            draft.zone = np.r_[draft.zone, draft.zone[cells]]
+        ends = unique_rows(edges[crossed])
+        self.draft.split(ends, self._add(self._roots(ends)))
 
     def _roots(self, ends: Ints) -> Floats:
         """Where the surface, which may have creases, crosses each edge: by false position."""

@@ -11,7 +11,7 @@ from fem3d.meshing.drawing import draw_and_mesh
 from fem3d.meshing.fitting import Draft, Hold, fit_boundary
 from fem3d.meshing.groups import EXACT, on_segment
 from fem3d.meshing.layout import Layout, Terrain
-from fem3d.meshing.simplices import oriented, prisms
+from fem3d.meshing.simplices import oriented, parts, prisms, unique_rows
 from fem3d.meshing.sizefield import SizeField
 from fem3d.meshing.sublayers import Sheet
 
@@ -19,6 +19,7 @@ from fem3d.meshing.sublayers import Sheet
 # many element sizes away from other planes, and from structures; any other is fitted afterwards.
 PLANE_CLEARANCE = 0.1
 STRUCTURE_CLEARANCE = 0.3
+RING = 0.25  # the width of the ring of elements around a rim, as a share of the size there
 
 
 def layered_mesh(
@@ -52,11 +53,27 @@ def layered_mesh(
         for surface in [partial(top_of, layer), *(partial(within, layer, sheet) for sheet in own)]:
             fit_boundary(draft, len(zone_layers) - 1, surface, holds, layout.tolerance)
             zone_layers.append(layer)
+    _sharpen(draft, in_space(draft.points), field)
     points, cells, layers = _extruded(
         layout, in_space(draft.points), draft.cells, np.array(zone_layers)[draft.zone], field.axes
     )
     _note_lost_layers(layout, terrain, layers)
     return points, cells, layers
+
+
+def _sharpen(draft: Draft, xyz: Floats, field: SizeField) -> None:
+    """Cut the edges that leave a rim, close to it: a ring of slender elements that needs few nodes along the rim."""
+    on_rim = np.zeros(len(xyz), bool)
+    for band in (band for band in field.bands if band.rim):
+        level = np.flatnonzero((xyz[:, 2] > band.bottom - EXACT) & (xyz[:, 2] < band.top + EXACT))
+        on_rim[level[shapely.dwithin(band.plan, shapely.points(xyz[level, :2]), EXACT)]] = True
+    edges = parts(draft.cells[on_rim[draft.cells].any(axis=1)], 2).reshape(-1, 2)
+    edges = unique_rows(edges[on_rim[edges].sum(axis=1) == 1])
+    inner, outer = np.where(on_rim[edges[:, :1]], edges, edges[:, ::-1]).T
+    long = np.linalg.norm(xyz[outer] - xyz[inner], axis=1) > 0.5 * field(xyz[inner])
+    cuts = (draft.points[inner] + RING * (draft.points[outer] - draft.points[inner]))[long]
+    draft.points = np.vstack([draft.points, cuts])
+    draft.split(edges[long], np.arange(len(cuts)) + len(xyz))
 
 
 def _extruded(
@@ -89,8 +106,8 @@ def _flat_boundaries(layout: Layout, terrain: Terrain) -> dict[int, float]:
 
 
 def _drawn_planes(layout: Layout, field: SizeField, levels: list[float]) -> list[float]:
-    parts = layout.level_parts() + [(shapely.Point(x, y), z) for rod in layout.rods for x, y, z in rod.points]
-    inside = np.array([(*plan.representative_point().coords[0], z) for plan, z in parts]).reshape(-1, 3)
+    levelled = layout.level_parts() + [(shapely.Point(x, y), z) for rod in layout.rods for x, y, z in rod.points]
+    inside = np.array([(*plan.representative_point().coords[0], z) for plan, z in levelled]).reshape(-1, 3)
     clearances = STRUCTURE_CLEARANCE * field(inside)
     corners = shapely.get_coordinates(layout.plan)
     planes = [layout.low[2], layout.high[2]]

@@ -5,14 +5,16 @@ from collections.abc import Callable
 
 import psutil
 
-from fem3d.case import Case
 from fem3d.meshing.sizefield import SizeField
+from fem3d.meshing.sizing import Sizer
 
 BYTES_PER_UNKNOWN = 4000  # peak memory of a run
 UNKNOWNS_PER_NODE = 3.15  # three displacements, and a pore pressure at the corners
 MAX_NODES = 10_000_000
-MEDIUM_NODES = 160_000  # a `medium` mesh of many foundations is coarsened towards this, and the other grades in step
-MOST_COARSENING = 3.0
+# A solid `medium` mesh is made finer towards the first count, since that costs little, or coarser towards the second.
+MEDIUM_NODES = (16_000, 110_000)
+MEDIUM_SCALES = (0.4, 3.0)
+NOTED_SCALE = 1.5
 GIGABYTE = 1e9
 
 
@@ -21,21 +23,26 @@ def memory_needed(nodes: float) -> float:
     return nodes * UNKNOWNS_PER_NODE * BYTES_PER_UNKNOWN
 
 
-def affordable_field(case: Case, scaled: Callable[[float], SizeField], factor: float, notes: list[str]) -> SizeField:
-    """The case's size field, given as a function of a scale on its sizes. `factor` is that of its coarseness."""
-    field = scaled(1.0)
-    if case.mesh.size is None and field.nodes() > (budget := MEDIUM_NODES / factor**1.5):
-        scale = _least_scale(scaled, budget, MOST_COARSENING)
-        field = scaled(scale)
+def balanced_field(sizer: Sizer, notes: list[str]) -> SizeField:
+    """The case's size field. Every coarseness is scaled as `medium` is, so they keep their steps."""
+    if sizer.case.mesh.size is not None or len(sizer.axes) < 3:
+        return sizer.field()
+    (fewest, most), (finest, coarsest) = MEDIUM_NODES, MEDIUM_SCALES
+    nodes, scale = sizer.graded(1.0).nodes(), 1.0
+    if nodes < fewest and (sizer.bands or sizer.spots):
+        scale = _least_scale(sizer.graded, fewest, finest, 1.0)
+    elif nodes > most:
+        scale = _least_scale(sizer.graded, most, 1.0, coarsest)
+    if scale * sizer.factor > NOTED_SCALE * max(sizer.factor, 1):
         notes.append(
             f"There is so much to resolve that elements at the foundations are {scale:.2g} times the size usual at "
-            f"coarseness {case.mesh.coarseness}. Check the answer with a finer mesh or with --converge."
+            f"coarseness {sizer.case.mesh.coarseness}. Check the answer with a finer mesh or with --converge."
         )
-    return field
+    return sizer.field(scale)
 
 
-def refuse_oversized(case: Case, nodes: float, scaled: Callable[[float], SizeField]) -> None:
-    memory = psutil.virtual_memory().total
+def refuse_oversized(sizer: Sizer, nodes: float) -> None:
+    case, memory = sizer.case, psutil.virtual_memory().total
     most = min(MAX_NODES, memory / memory_needed(1))
     if nodes <= most:
         return
@@ -44,7 +51,7 @@ def refuse_oversized(case: Case, nodes: float, scaled: Callable[[float], SizeFie
         f"{float(f'{memory_needed(nodes) / GIGABYTE:.2g}'):,.0f} GB to solve; the limit on this machine, with "
         f"{memory / GIGABYTE:.0f} GB, is {most:,.0f} nodes"
     )
-    settings, scale = case.mesh, _least_scale(scaled, 0.7 * most, 1e12)
+    settings, scale = case.mesh, _least_scale(sizer.field, 0.7 * most, 1.0, 1e12)
     if settings.size is None:
         raise case.error(("mesh", "coarseness"), cause, "Choose a coarser mesh, or model less of the site.")
     fitting = f"size: {_round_up(settings.size * scale):g}"
@@ -53,9 +60,8 @@ def refuse_oversized(case: Case, nodes: float, scaled: Callable[[float], SizeFie
     raise case.error(("mesh", "size"), cause, f"{fitting} would fit. Or leave size out, for a graded mesh.")
 
 
-def _least_scale(scaled: Callable[[float], SizeField], nodes: float, most: float) -> float:
+def _least_scale(scaled: Callable[[float], SizeField], nodes: float, low: float, high: float) -> float:
     """The least scale, to within 5 %, that gives no more than these nodes."""
-    low, high = 1.0, most
     while high > 1.05 * low:
         middle = math.sqrt(low * high)
         low, high = (middle, high) if scaled(middle).nodes() > nodes else (low, middle)

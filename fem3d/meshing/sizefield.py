@@ -15,7 +15,8 @@ from fem3d.meshing.simplices import row_numbers
 CELL = 1.5  # the field is sampled on cells of up to this many element sizes
 PLATEAU = 0.5  # and keeps a source's size for this many element sizes around it, or sampling would blunt it
 # Nodes per cube of the wanted size, in a column, a slice and a solid; measured.
-NODE_DENSITY = {1: 18.5, 2: 16.0, 3: 6.2}
+NODE_DENSITY = {1: 18.5, 2: 16.0, 3: 5.5}
+RIM_NODES = 50  # per element length of a rim, in the ring around it
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Band:
     bottom: float
     top: float
     size: float
+    rim: bool = False  # the edge of something stiff, where the stress is singular
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,8 @@ class SizeField:
 
     def nodes(self) -> float:
         """An estimate of the mesh's nodes, which takes a moment however small the sizes."""
-        return NODE_DENSITY[len(self.axes)] * sum(cubes for _, _, cubes in self._leaves(1500))
+        rims = sum(band.plan.length / band.size for band in self.bands if band.rim and len(self.axes) == 3)
+        return NODE_DENSITY[len(self.axes)] * sum(cubes for _, _, cubes in self._leaves(1500)) + RIM_NODES * rims
 
     def _grown(self, size: Floats | float, distance: Floats) -> Floats:
         return size + self.growth * np.maximum(distance - PLATEAU * size, 0)

@@ -13,6 +13,7 @@ from fem3d.meshing.layout import Block, Layout, Patch, Terrain
 from fem3d.meshing.sizefield import Band, SizeField, Spots
 
 STEEP = 0.15  # a slope of the ground that gets smaller elements
+STEEPEST = 0.6  # growth of the size, beyond which elements are badly shaped
 COARSENESS = {"very_coarse": 4.0, "coarse": 2.0, "medium": 1.0, "fine": 0.6, "very_fine": 0.36}
 
 
@@ -34,7 +35,7 @@ class Rules:
 RULES = {
     1: Rules(stiff_edge=1, flexible_edge=1, corner=1, interior=40, wall=1, diagonal=20, bare=30, growth=0.15),
     2: Rules(stiff_edge=160, flexible_edge=50, corner=1, interior=16, wall=20, diagonal=12, bare=8, growth=0.25),
-    3: Rules(stiff_edge=40, flexible_edge=14, corner=2, interior=8, wall=6, diagonal=9, bare=3, growth=0.45),
+    3: Rules(stiff_edge=32, flexible_edge=20, corner=4, interior=8, wall=6, diagonal=10, bare=3, growth=0.3),
 }
 
 
@@ -46,8 +47,10 @@ class Sizer:
         self.rules = RULES[len(axes)]
         self.factor = COARSENESS[case.mesh.coarseness]
         self.depth = terrain.span(0, layout.plan)[1] - layout.low[2]
+        self.consolidates = any(phase.type == "consolidation" for phase in case.phases)
         self.bands: list[Band] = []
         self.spots: list[Spots] = []
+        self.bearing: list[tuple[float, float]] = []  # the level and width of each area that loads the ground
         for patch in layout.patches:
             self._patch(patch)
         for block in layout.blocks:
@@ -62,22 +65,28 @@ class Sizer:
         self._draining_sides()
 
     def field(self, scale: float = 1.0) -> SizeField:
-        """The sizes for the case's settings, times `scale`."""
-        settings, layout, factor = self.case.mesh, self.layout, self.factor
-        largest = float(np.linalg.norm((layout.high - layout.low)[list(self.axes)])) / self.rules.diagonal
+        """The sizes for the case's settings, made coarser by `scale`."""
+        size, max_size = self.case.mesh.size, self.case.mesh.max_size
+        if size is None:
+            return self.graded(self.factor * scale)
+        usual, size = self.graded(1.0), size * scale
+        largest = max_size * scale if max_size else max(usual.largest, size)
+        return replace(
+            usual,
+            bands=tuple(replace(band, size=size) for band in self.bands),
+            spots=tuple(replace(each, sizes=np.full(len(each.sizes), size)) for each in self.spots),
+            largest=largest if self.bands or self.spots else size,
+        )
+
+    def graded(self, factor: float) -> SizeField:
+        """The rules' sizes times a factor. Growth and the largest size follow, so that every error shrinks with it."""
+        low, high = self.layout.low, self.layout.high
+        largest = float(np.linalg.norm((high - low)[list(self.axes)])) / self.rules.diagonal * factor**0.5
         if not self.bands and not self.spots:  # only gravity and water act
-            largest = min(largest, self.depth / self.rules.bare) * scale
-        if settings.size is None:
-            growth, largest = self.rules.growth * factor**0.4, largest * factor**0.5
-            bands = [replace(band, size=band.size * factor * scale) for band in self.bands]
-            spots = [replace(each, sizes=each.sizes * factor * scale) for each in self.spots]
-        else:
-            size, growth = settings.size * scale, self.rules.growth
-            largest = scale * settings.max_size if settings.max_size else max(largest, size)
-            largest = largest if self.bands or self.spots else size
-            bands = [replace(band, size=size) for band in self.bands]
-            spots = [replace(each, sizes=np.full(len(each.sizes), size)) for each in self.spots]
-        return SizeField(layout.low, layout.high, self.axes, tuple(bands), tuple(spots), growth, largest)
+            largest = min(largest, self.depth / self.rules.bare * factor)
+        bands = tuple(replace(band, size=band.size * factor) for band in self.bands)
+        spots = tuple(replace(each, sizes=each.sizes * factor) for each in self.spots)
+        return SizeField(low, high, self.axes, bands, spots, min(self.rules.growth * factor**0.4, STEEPEST), largest)
 
     def _free_edge(self, plan: shapely.Geometry) -> shapely.Geometry:
         """The outline, but for where it lies on a side of the box."""
@@ -90,11 +99,15 @@ class Sizer:
             return min(self.depth, *(2 * (self.layout.high - self.layout.low)[list(self.axes)]))
         return float(min(4 * plan.area / length, 6 * self.depth))
 
-    def _area(self, plan: shapely.Geometry, levels: tuple[float, float], along_edge: float) -> None:
+    def _area(self, plan: shapely.Geometry, levels: tuple[float, float], stiff: bool) -> None:
+        along_edge = self.rules.stiff_edge if stiff else self.rules.flexible_edge
         width, edge = self._width(plan), self._free_edge(plan)
+        self.bearing.append((levels[0], width))
         self.bands.append(Band(plan, *levels, width / self.rules.interior))
+        if self.consolidates:  # pore pressure is only linear in an element
+            self.bands.append(Band(plan, levels[0] - width / 2, levels[0], 1.5 * width / self.rules.interior))
         if not edge.is_empty:
-            self.bands.append(Band(edge, *levels, width / along_edge))
+            self.bands.append(Band(edge, *levels, width / along_edge, rim=stiff and levels[0] == levels[1]))
             corners = _corners(plan).difference(self.layout.plan.boundary)
             if not corners.is_empty:
                 self.bands.append(Band(corners, *levels, width / along_edge / self.rules.corner))
@@ -102,13 +115,13 @@ class Sizer:
     def _patch(self, patch: Patch) -> None:
         if not patch.on_raft:
             levels = self.terrain.span(0, patch.plan) if patch.z is None else (patch.z, patch.z)
-            flexible = patch.section == "loads"
-            self._area(patch.plan, levels, self.rules.flexible_edge if flexible else self.rules.stiff_edge)
+            self._area(patch.plan, levels, stiff=patch.section != "loads")
 
     def _block(self, block: Block) -> None:
         lowest, highest = self.terrain.span(0, block.plan)
         bottom, top = lowest if block.bottom is None else block.bottom, highest if block.top is None else block.top
         width, edge = self._width(block.plan), self._free_edge(block.plan)
+        self.bearing.append((bottom, width))
         self.bands.append(Band(block.plan, bottom, bottom, width / self.rules.interior))
         if not edge.is_empty:
             finest, coarsest = width / self.rules.flexible_edge / 1.5, width / self.rules.interior
@@ -157,7 +170,7 @@ class Sizer:
                     self.bands.append(Band(strip, low, high, 2 * (high - low) / self.rules.wall))
 
     def _draining_sides(self) -> None:
-        if any(phase.type == "consolidation" for phase in self.case.phases):
+        if self.consolidates:
             low, high = self.layout.low, self.layout.high
             for axis, (end, side) in product((0, 1), (("min", low), ("max", high))):
                 if self.case.flow["xy"[axis] + end] == "open":

@@ -4,19 +4,19 @@ Pore pressure is linear in an element and zero on a draining face, so a bed of c
 drain at once. Flat sublayers resolve it for far fewer nodes than small elements would.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from fem3d.case import Case, Material
-from fem3d.meshing.layout import Layout, Terrain
 from fem3d.meshing.sizefield import SizeField
+from fem3d.meshing.sizing import Sizer
 
 CONTRAST = 10  # a neighbour this many times more permeable acts as a drain
 # As shares of the drainage path, by varying axes: the first sublayer, the growth with distance, and the thickest.
-SPACING = {1: (0.01, 0.2, 0.05), 2: (0.03, 0.4, 0.15), 3: (0.08, 0.6, 0.3)}
+SPACING = {1: (0.01, 0.2, 0.05), 2: (0.015, 0.4, 0.12), 3: (0.05, 0.6, 0.25)}
+UNLOADED = 4  # times as thick a first sublayer, at a drain above every load
 
 
 @dataclass(frozen=True)
@@ -32,28 +32,26 @@ def consolidates(material: Material) -> bool:
     return material.drainage != "non_porous" and flows
 
 
-def sheets(case: Case, layout: Layout, terrain: Terrain, field: SizeField, factor: float) -> list[list[Sheet]]:
+def sheets(sizer: Sizer, field: SizeField) -> list[list[Sheet]]:
     """For each layer, top down, the sheets that the size field leaves needed."""
+    case, layout, terrain = sizer.case, sizer.layout, sizer.terrain
     materials = [case.materials[material] for _, material in terrain.ground.layers]
-    if all(phase.type != "consolidation" for phase in case.phases):
-        return [[] for _ in materials]
-    loaded = [each.plan for each in layout.outlined]
-    if not loaded or any(phase.water_depth is not None for phase in case.phases):
-        loaded = [layout.plan]
+    found: list[list[Sheet]] = [[] for _ in materials]
+    everywhere = not layout.outlined or any(phase.water_depth is not None for phase in case.phases)
+    loaded = [layout.plan] if everywhere else [each.plan for each in layout.outlined]
     xy = shapely.get_coordinates([each.representative_point() for each in loaded])
     levels = terrain.ground.boundaries(terrain.samples(layout.plan) + layout.origin[:2])
     thickness = -np.diff(levels).min(axis=0)
-    found: list[list[Sheet]] = []
-    for layer in range(len(materials)):
-        reach = [_to_drain(case, materials, thickness.tolist(), layer, step) for step in (-1, 1)]
-        shares = _shares(float(thickness[layer]), reach, len(field.axes), factor, case.mesh.size or 0.0)
+    for layer, material in enumerate(materials):
+        if not (sizer.consolidates and consolidates(material) and thickness[layer]):
+            continue
         top, bottom = terrain.level(layer, xy), terrain.level(layer + 1, xy)
-        found.append([])
+        reach = [_to_drain(case, materials, thickness.tolist(), layer, step) for step in (-1, 1)]
+        shares = _shares(sizer, float(thickness[layer]), reach, None if everywhere else float(top.min()))
         for above, share, below in zip(shares, shares[1:], shares[2:], strict=False):
-            gap = min(share - above, below - share)
             size = field(np.column_stack([xy, top + share * (bottom - top)])).max()
-            if consolidates(materials[layer]) and 1.5 * size > (below - above) * thickness[layer]:
-                found[-1].append(Sheet(share, 0.45 * gap))
+            if 1.5 * size > (below - above) * thickness[layer]:
+                found[layer].append(Sheet(share, 0.45 * min(share - above, below - share)))
     return found
 
 
@@ -81,18 +79,27 @@ def _to_drain(
     return distance, case.flow["zmax" if step < 0 else "zmin"] == "open"
 
 
-def _shares(thickness: float, reach: list[tuple[float, bool]], axes: int, factor: float, size: float) -> list[float]:
-    """From 0 to 1, closest together towards the drains."""
+def _shares(sizer: Sizer, thickness: float, reach: list[tuple[float, bool]], top: float | None) -> list[float]:
+    """From 0 to 1, closest together towards the drains. `top` is the layer's, or None if all of the site is loaded."""
     (above, top_drains), (below, base_drains) = reach
-    if not thickness or not (top_drains or base_drains):
+    if not (top_drains or base_drains):
         return [0.0, 1.0]
     path = (above + thickness + below) / (top_drains + base_drains)
+    first, growth, thickest = np.array(SPACING[len(sizer.axes)]) * sizer.factor ** np.array([1, 0.5, 0.5])
     depth = np.linspace(0, thickness, 2001)
-    distance = np.minimum(above + depth if top_drains else np.inf, below + thickness - depth if base_drains else np.inf)
-    first, growth, thickest = SPACING[axes]
-    spacing = np.minimum(
-        factor * first * path + math.sqrt(factor) * growth * distance, math.sqrt(factor) * thickest * path
-    )
-    count = np.r_[0, np.cumsum(np.diff(depth) / np.maximum(spacing[1:] + spacing[:-1], 2 * min(size, path / 3)) * 2)]
+    spacing = np.full(len(depth), thickest * path)
+    if top_drains:
+        length = path if top is None else _top_length(sizer.bearing, top + above, path)
+        spacing = np.minimum(spacing, first * length + growth * (above + depth))
+    if base_drains:
+        spacing = np.minimum(spacing, first * path + growth * (below + thickness - depth))
+    spacing = np.maximum(spacing, min(sizer.case.mesh.size or 0.0, path / 4))
+    count = np.r_[0, np.cumsum(2 * np.diff(depth) / (spacing[1:] + spacing[:-1]))]
     steps = np.linspace(0, count[-1], max(round(count[-1]), 1) + 1)
     return np.interp(steps, count, depth / thickness).tolist()
+
+
+def _top_length(bearing: list[tuple[float, float]], drain: float, path: float) -> float:
+    """The depth over which the ground under a drain settles: less than the path below a narrow load."""
+    spreads = [width / 2 + 4 * abs(level - drain) for level, width in bearing if level > drain - min(width, path) / 10]
+    return min([path, *spreads]) if spreads or not bearing else UNLOADED * path
