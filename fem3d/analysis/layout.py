@@ -66,7 +66,7 @@ class Layout:
             if not plate.bonded and plate not in self.plates:
                 buried = plate.soil[plate.sides[:, 1] >= 0]
                 links.append((buried[:, 0].ravel(), buried[:, 1].ravel()))
-        joined = [structure for structure in self.structures if structure.name not in model.case.piles]  # piles are tied
+        joined = [each for each in self.structures if each.name not in model.case.piles]  # piles are tied
         trees = {structure.name: cKDTree(structure.points) for structure in joined}
         for a, b in combinations(joined, 2):
             if isinstance(a, Member) and isinstance(b, Member):

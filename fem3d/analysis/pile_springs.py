@@ -107,7 +107,7 @@ class Yielding(Springs):
 
 
 class Slipping(Yielding, Shaft):
-    """With a limit `sideways`, the springs against sliding; without, those against turning, which slip with the skin."""
+    """With a limit `sideways`, springs against sliding; without, those against turning, which slip with the skin."""
 
     def __init__(self, grip: Grip, skin: Skin, sideways: Floats | None) -> None:
         super().__init__(grip, skin.radius, sideways is None)

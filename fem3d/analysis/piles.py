@@ -76,7 +76,9 @@ class PileGroup(Member):
         rafts = [model.plates[name].points[0, 2] for name in case.rafts]
         head = next((level for level in rafts if abs(level - head) < REACH), head)
         length, places = head - tip, marks(case, model.mesh.origin)
-        size = np.clip(np.clip(self.edge, diameter / 2, diameter), length / MOST_CELLS, length / FEWEST_CELLS)
+        size = np.clip(
+            np.clip(self.edge, diameter / 2, max(diameter, self.edge / 2)), length / MOST_CELLS, length / FEWEST_CELLS
+        )
         exact = head - np.array([*rafts, *(each.z for each in case.displacements.values() if each.z is not None)])
         cuts = [z for volume in case.volumes.values() for z in volume.z or ()]
         layers = model.ground.boundaries(plan + model.mesh.origin[:2]) if model.ground else np.empty((len(plan), 0))

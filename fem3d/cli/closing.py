@@ -118,6 +118,16 @@ def _others(phase: Summary, after: str) -> None:
         for name, beam in (phase["beams"] | phase["piles"]).items()
     ]
     _table(f"Beams and piles {after}", ["name", "settlement mm", "axial force kN", "moment kNm"], rows)
+    rows = [
+        [name, str(len(group["each"])), *(_number(group[key]) for key in ("load", "min_load", "max_load"))]
+        for name, group in phase["piles"].items()
+    ]
+    _table(f"Load on pile heads {after}", ["name", "piles", "total kN", "least kN", "greatest kN"], rows)
+    for name, raft in phase["rafts"].items():
+        if (share := raft.get("load_share")) is not None:
+            typer.echo(
+                f"Raft '{name}' passes {100 * share:z.0f} % of its load to the ground, and the rest to its piles."
+            )
 
 
 def _hand(rafts: Summary) -> None:

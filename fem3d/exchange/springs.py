@@ -15,7 +15,8 @@ from fem3d.case import Case, Stage
 from fem3d.elements.plate import PlateSection, plate_stiffness
 from fem3d.elements.shapes import TRIANGLE_POINTS, TRIANGLE_WEIGHTS, triangle_shape
 from fem3d.errors import InputError
-from fem3d.results.rafts import TOUCH, RaftShape, mirrored_sides
+from fem3d.results.piles import pile_results, under
+from fem3d.results.rafts import TOUCH, Column, RaftShape, mirrored_sides
 
 TARGET = 0.03  # the misfit under which the default zones are not divided further
 BAYS = (4, 6, 8, 12, 16)  # across the raft's width, tried in turn
@@ -46,6 +47,7 @@ class RaftSprings:
     zones: list[Zone]
     columns: list[ColumnSpring]
     misfit: float  # the largest difference in settlement of the raft on these springs, over its largest settlement
+    piles: list[ColumnSpring]
 
 
 def raft_springs(
@@ -54,6 +56,14 @@ def raft_springs(
     """Contact pressure over the settlement since the raft was placed, in zones of a given size or of one that fits."""
     raft, plate = RaftShape(geometry, name), case.rafts[name]
     settlement = state.placed[name][:, 2] - state.displacement[raft.nodes, 2]
+    columns = _point_springs(raft, raft.columns(case, stage), settlement)
+    heads = [
+        Column(pile.name, pile.at - raft.origin[:2], pile.load_at(raft.points[0, 2]))
+        for pile in under(raft, pile_results(case, geometry, state))
+    ]
+    piles = _point_springs(raft, heads, settlement)
+    if piles and state.bearing[name].sum() <= 1e-3 * sum(abs(pile.load) for pile in piles):
+        return RaftSprings(name, [], columns, 0.0, piles)
     inner, extent = mirrored_sides(case, geometry, raft), np.ptp(raft.points[:, :2], axis=0)
     bed = _Bed(raft, PlateSection(plate.thickness, plate.E, plate.nu), settlement, state.bearing[name], inner)
     if size is not None and not (size > 0 and np.prod(extent / size + 3) <= MOST_ZONES):
@@ -65,11 +75,10 @@ def raft_springs(
         if fits[-1][1] <= TARGET:
             break
     zones, misfit = min(fits, key=lambda fit: fit[1])
-    return RaftSprings(name, zones, _column_springs(case, stage, raft, settlement), misfit)
+    return RaftSprings(name, zones, columns, misfit, piles)
 
 
-def _column_springs(case: Case, stage: Stage, raft: RaftShape, settlement: Floats) -> list[ColumnSpring]:
-    columns = raft.columns(case, stage)
+def _point_springs(raft: RaftShape, columns: list[Column], settlement: Floats) -> list[ColumnSpring]:
     settled = raft.interpolate(settlement, raft.locate(np.array([each.xy for each in columns]).reshape(-1, 2)))
     springs = []
     for (name, xy, load), sinking in zip(columns, settled.tolist(), strict=True):

@@ -25,6 +25,8 @@ def named_zones(rafts: Sequence[RaftSprings]) -> Iterator[tuple[str, str, Zone]]
 def spring_sheets(rafts: Sequence[RaftSprings]) -> dict[str, Sheet]:
     """By the name of the worksheet."""
     zones = list(named_zones(rafts))
+    at_points = {"Raft": "", "Name": "", "X": "m", "Y": "m", "Load": "kN", "Settlement": "m", "Stiffness UZ": "kN/m"}
+    piles: list[Sequence[Any]] = [(raft.name, *pile) for raft in rafts for pile in raft.piles]
     return {
         "Area springs": Sheet(
             "Spring Property Definitions - Area Springs",
@@ -56,7 +58,7 @@ def spring_sheets(rafts: Sequence[RaftSprings]) -> dict[str, Sheet]:
         ),
         "Columns": Sheet(
             "Column Springs",
-            {"Raft": "", "Name": "", "X": "m", "Y": "m", "Load": "kN", "Settlement": "m", "Stiffness UZ": "kN/m"},
+            at_points,
             [(raft.name, *column) for raft in rafts for column in raft.columns],
         ),
-    }
+    } | ({"Piles": Sheet("Pile Springs", at_points, piles)} if piles else {})

@@ -1,5 +1,6 @@
 """What each pile carries: at its head, down its shaft and at its base."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from fem3d.case import Case
 from fem3d.results.rafts import TOUCH, RaftShape
 
 LEAST_LOAD = 1e-3  # kN
+EXHAUSTED = 0.99
 
 
 class PileResult(NamedTuple):
@@ -41,16 +43,19 @@ class PileResult(NamedTuple):
 
     def measures(self) -> dict[str, Any]:
         lengths = -np.diff(self.z)
+        skin, base, skin_limit = self.skin @ lengths, self.thrust[-1, 1], self.skin_limit @ lengths
+        limit = skin_limit + self.base_limit if skin + base > 0 else skin_limit
         return {
             "name": self.name,
             "x": self.at[0],
             "y": self.at[1],
             "load": self.thrust[0, 0],
             "settlement": self.settlement[0],
-            "skin_force": self.skin @ lengths,
+            "skin_force": skin,
             "downdrag": np.maximum(-self.skin, 0) @ lengths,
-            "base_force": self.thrust[-1, 1],
-            "capacity": self.skin_limit @ lengths + self.base_limit,
+            "base_force": base,
+            "capacity": skin_limit + self.base_limit,
+            "utilisation": abs(skin + base) / limit if 0 < limit < np.inf else None,
             "max_axial_force": np.abs(self.thrust).max(),
             "max_shear": self.shear.max(),
             "max_moment": self.moment.max(),
@@ -118,11 +123,20 @@ def under(raft: RaftShape, piles: list[PileResult]) -> list[PileResult]:
     return [level[row] for row in raft.locate(np.array([p.at for p in level]) - raft.origin[:2]).rows] if level else []
 
 
-def load_sharing(raft: RaftShape, contact: Floats, piles: list[PileResult]) -> dict[str, float | None]:
+def load_sharing(raft: RaftShape, bearing: Floats, piles: list[PileResult]) -> dict[str, float | None]:
     """The load on a raft's piles, and the share that its own underside carries; nothing if it has no piles."""
     if not (own := under(raft, piles)):
         return {}
     on_piles = sum(pile.share * pile.load_at(raft.points[0, 2]) for pile in own)
-    on_ground = raft.mean(contact) * float(raft.areas.sum())
+    on_ground = float(bearing.sum())
     loaded = abs(on_ground + on_piles) > max(LEAST_LOAD, 0.01 * abs(on_piles))
     return {"pile_load": on_piles, "load_share": on_ground / (on_ground + on_piles) if loaded else None}
+
+
+def pile_warnings(phases: Sequence[dict[str, Any]]) -> Iterator[str]:
+    """From the phases' summaries. A raft hides such piles, since it takes over their load."""
+    for phase in (phase for phase in phases if phase["type"] != "safety"):
+        piles = [pile for group in phase["piles"].values() for pile in group["each"]]
+        if spent := [pile["name"] for pile in piles if (pile["utilisation"] or 0) > EXHAUSTED]:
+            named = ", ".join(spent[:5]) + ", ..." * (len(spent) > 5)
+            yield f"Phase '{phase['name']}': {len(spent)} of {len(piles)} piles carry all that they can: {named}."

@@ -75,10 +75,16 @@ def _probes(gauges: Gauges, state: State) -> dict[str, Any]:
 def _structures(gauges: Gauges, state: State) -> dict[str, Any]:
     case = gauges.case
     measures = {"rafts": _raft, "walls": _wall, "beams": _beam, "piles": _beam}
-    return {
+    found = {
         section: {name: measure(gauges, state, name) for name in getattr(case, section) if name in state.placed}
         for section, measure in measures.items()
     }
+    piles = pile_results(case, gauges.geometry, state)
+    for name, group in found["piles"].items():
+        group |= group_measures(piles, name)
+    for name, raft in found["rafts"].items() if piles else ():
+        raft |= load_sharing(RaftShape(gauges.geometry, name), state.bearing[name], piles)
+    return found
 
 
 def _plate_forces(gauges: Gauges, state: State, name: str) -> dict[str, float]:

@@ -55,6 +55,8 @@ def grids(geometry: Geometry, state: State) -> Iterator[tuple[str, Grid]]:
             if part == "beams":
                 forces = np.concatenate([state.beam_forces[name] for name in active]).mean(axis=1)
                 data |= dict(zip(BEAM_FORCES, forces.T, strict=True))
+                skin = [state.pile_resistance.get(name, np.zeros((len(structures[name]), 1)))[:, 0] for name in active]
+                data["skin_friction"] = np.concatenate(skin)
             cells = np.concatenate([structures[name] for name in active])
             yield part, grid(cells, ON_PLATES if part == "plates" else (), data)
 

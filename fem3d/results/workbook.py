@@ -11,14 +11,18 @@ _UNITS = {
     "m": (
         *("settlement", "max_settlement", "min_settlement", "mean_settlement", "differential_settlement", "span"),
         *("max_heave", "max_deflection", "displacement", "ux", "uy", "max_settlement_at", "mechanism"),
-        *("finite_element",),
+        *("finite_element", "x", "y", "z", "deflection"),
     ),
     "kPa": (
         *("pore_pressure", "excess_pore_pressure", "max_excess_pore_pressure", "effective_stress"),
         *("mean_contact_pressure", "net_pressure"),
     ),
-    "kN": ("reaction", "applied", "force", "max_axial_force", "max_shear", "fx", "fy", "fz"),
-    "kNm": ("max_moment",),
+    "kN": (
+        *("reaction", "applied", "force", "max_axial_force", "max_shear", "fx", "fy", "fz", "axial_force", "shear"),
+        *("load", "max_load", "min_load", "pile_load", "skin_force", "base_force", "downdrag", "capacity"),
+    ),
+    "kNm": ("max_moment", "moment"),
+    "kN/m": ("skin_friction",),
     "day": ("time",),
 }
 UNITS = {key: unit for unit, keys in _UNITS.items() for key in keys}
@@ -26,12 +30,14 @@ UNITS = {key: unit for unit, keys in _UNITS.items() for key in keys}
 
 def _heading(path: str, key: str, per_metre: bool = False) -> str:
     unit = UNITS.get(key)
-    return f"{path} ({unit}{'/m' * (per_metre and unit.startswith('kN'))})" if unit else path
+    return f"{path} ({unit}{'/m' * (per_metre and key.startswith('max_') and unit.startswith('kN'))})" if unit else path
 
 
 def _cells(entry: dict[str, Any], per_metre: bool = False, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Headings and values of an entry of the summary, with a column for each component of a vector."""
     for key, value in entry.items():
+        if key in ("each", "profile"):  # these have sheets of their own
+            continue
         if isinstance(value, dict):
             yield from _cells(value, per_metre, f"{prefix}{key}.")
         elif isinstance(value, list):
@@ -48,6 +54,16 @@ def _table(entries: list[dict[str, Any]], per_metre: bool = False) -> Rows:
     return [headings, *([row.get(heading) for heading in headings] for row in rows)]
 
 
+def _pile_sheets(phases: list[dict[str, Any]]) -> dict[str, Rows]:
+    piles = [{"phase": p["name"]} | pile for p in phases for group in p["piles"].values() for pile in group["each"]]
+    down = [
+        {"phase": pile["phase"], "name": pile["name"]} | dict(zip(pile["profile"], values, strict=True))
+        for pile in piles
+        for values in zip(*pile["profile"].values(), strict=True)
+    ]
+    return {"Each pile": _table(piles), "Piles with depth": _table(down)}
+
+
 def result_sheets(summary: dict[str, Any], history: dict[str, Any]) -> dict[str, Rows]:
     """The sheets that have rows, by name."""
     phases = summary["phases"]
@@ -60,6 +76,7 @@ def result_sheets(summary: dict[str, Any], history: dict[str, Any]) -> dict[str,
     for section in SECTIONS:
         entries = [{"phase": p["name"], "name": name} | entry for p in phases for name, entry in p[section].items()]
         sheets[section.capitalize()] = _table(entries, per_metre=section in ("rafts", "walls"))
+    sheets |= _pile_sheets(phases)
     sheets["Limits"] = _table(
         [
             {"raft": name} | check | {"unit": None if check["quantity"] == "angular_distortion" else "m"}

@@ -90,11 +90,17 @@ def _described(raft: RaftSprings) -> dict[str, Any]:
         | {"contact_pressure": zone.pressure, "settlement": zone.settlement, "subgrade_modulus": zone.modulus}
         for _, name, zone in named_zones([raft])
     ]
-    return {"misfit": raft.misfit, "zones": zones, "columns": [column._asdict() for column in raft.columns]}
+    points = {key: [spring._asdict() for spring in getattr(raft, key)] for key in ("columns", "piles")}
+    return {"misfit": raft.misfit, "zones": zones, **points}
 
 
 def _warnings(results: Results, state: State, rafts: Sequence[RaftSprings]) -> Iterator[str]:
     for raft in rafts:
+        if slack := sum(pile.stiffness is None for pile in raft.piles):
+            yield f"{slack} piles of raft '{raft.name}' are not both pressed down and settling: they get no stiffness."
+        if not raft.zones:
+            yield f"Raft '{raft.name}' does not press on the soil: its piles are its only springs."
+            continue
         if raft.misfit > GOOD_FIT:
             yield f"On its springs, raft '{raft.name}' settles up to {raft.misfit:.0%} differently than on the soil."
         if slack := sum(zone.modulus == 0 for zone in raft.zones):
@@ -109,5 +115,3 @@ def _warnings(results: Results, state: State, rafts: Sequence[RaftSprings]) -> I
                 f"The pressure under raft '{raft.name}' is net of any water on it, and includes that of the water "
                 f"below, about {below:.0f} kPa. Do not apply the uplift again on these springs."
             )
-    if results.case.piles.keys() & state.placed.keys():
-        yield "The zones stand for the soil only: model the piles as supports of their own."

@@ -13,6 +13,7 @@ from fem3d.meshing.build import build_mesh
 from fem3d.meshing.mesh import Mesh
 from fem3d.results.files import safe_name
 from fem3d.results.folder import PREVIOUS, claim, publish, stored_manifest
+from fem3d.results.piles import pile_warnings
 from fem3d.results.results import Results
 from fem3d.results.store import read_manifest
 from fem3d.run.assessment import hand_checks, probe_warnings
@@ -95,6 +96,7 @@ def analyse(case: Case, mesh: Mesh, folder: Path, resume: bool, voice: Progress)
     summary["preconsolidation"] = [row._asdict() for row in preconsolidation_profile(case)]
     summary["hand"], warnings = hand_checks(case, model.geometry, keeper)
     summary["warnings"] += [*soil_warnings(case), *warnings, *probe_warnings(case, summary["phases"])]
+    summary["warnings"] += pile_warnings(summary["phases"])
     voice.warn(summary["warnings"])
     return keeper, summary
 

@@ -31,7 +31,7 @@ def springs(
     size: Size = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Subgrade modulus by zone and a spring for each column, as CSV, xlsx and a map."""
+    """Subgrade modulus by zone and a spring for each column and pile, as CSV, xlsx and a map."""
     from fem3d.run.exports import export_springs
     from fem3d.units import quantity
 
@@ -43,10 +43,12 @@ def springs(
         rows = []
         for name, raft in exported["rafts"].items():
             moduli = [zone["subgrade_modulus"] for zone in raft["zones"]]
-            counts = (str(len(raft[key])) for key in ("zones", "columns"))
-            rows.append([name, *counts, f"{min(moduli):.0f} to {max(moduli):.0f}", f"{raft['misfit']:.1%}"])
+            counts = (str(len(raft[key])) for key in ("zones", "columns", "piles"))
+            rows.append(
+                [name, *counts, f"{min(moduli):.0f} to {max(moduli):.0f}" if moduli else "", f"{raft['misfit']:.1%}"]
+            )
         typer.echo(f"Springs after {exported['phase']}")
-        print_table(["raft", "zones", "columns", "modulus kN/m3", "misfit"], rows)
+        print_table(["raft", "zones", "columns", "piles", "modulus kN/m3", "misfit"], rows)
         typer.echo("The misfit is how far the raft on these springs settles from where it did on the soil.")
     for note in exported["notes"]:
         say(note)
