@@ -110,8 +110,8 @@ def _structures(main: Snapshot) -> Iterator[Flat]:
     captions = {
         "contact_pressure": "Net upward pressure of soil and water on the rafts. It peaks without bound at an edge as "
         "the mesh is refined, so the scale leaves out the extreme hundredths of the area.",
-        "m11": "The moment that stresses the reinforcement along x. Under a load with no size, the peak depends on the mesh.",
-        "m22": "The moment that stresses the reinforcement along y.",
+        "m11": "The moment that stresses the bars along x. Under a load with no size, the peak depends on the mesh.",
+        "m22": "The moment that stresses the bars along y.",
     }
     for field in ("contact_pressure", *(("m11", "m22")[axis] for axis in sorted(main.long_axes))) if main.rafts else ():
         name = "contact_pressure" if field == "contact_pressure" else f"raft_moment_{field}"
@@ -161,8 +161,11 @@ def _planes(snapshot: Snapshot, through: np.ndarray) -> list[Plane]:
 
 def _in_service(main: Snapshot) -> list[str]:
     """The phases whose movements can be compared: a collapse would dwarf the rest."""
-    moved = [phase for phase in main.results.summary["phases"] if phase["type"] not in ("k0", "safety")]
-    return [phase["name"] for phase in moved if phase["status"] == "converged" or phase is main.phase]
+    return [
+        phase["name"]
+        for phase in main.results.summary["phases"]
+        if phase is main.phase or (phase["status"] == "converged" and phase["type"] in ("plastic", "consolidation"))
+    ]
 
 
 def _snapshots(main: Snapshot, times: Sequence[tuple[str, float | None]]) -> list[Snapshot]:

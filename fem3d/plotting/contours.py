@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from fem3d.arrays import Floats
-from fem3d.elements.shapes import area_vectors
 from fem3d.errors import InputError
 from fem3d.plotting.frames import Frame, frame_around, noticeable
 from fem3d.plotting.scales import PEAKED, ROUND_OFF, Scale, axis_label, scale_for, shown_unit
@@ -44,7 +43,7 @@ def draw_field(path: Path, snapshot: Snapshot, field: str, plane: Plane) -> None
     else:
         frame = frame_around(snapshot, plane, [noticeable(painted[0][0].corners, painted[0][1])])
     values = np.vstack([values for _, values in painted])
-    areas = np.concatenate([np.linalg.norm(area_vectors(sheet.corners), axis=1) for sheet, _ in painted])
+    areas = np.concatenate([sheet.areas for sheet, _ in painted])
     scale = scale_for(values.ravel(), areas.repeat(3) if field in PEAKED else None)
     with _framed(path, FIELDS[field].title, [frame], extra=0.65 * frame.is_wide) as figure:
         for sheet, on_sheet in painted:
@@ -115,10 +114,8 @@ def _framed(path: Path, title: str, frames: list[Frame], extra: float) -> Iterat
 def _soil(snapshot: Snapshot, plane: Plane) -> Sheet:
     soil = snapshot.seen(plane)
     if not len(soil):
-        name, origin = "xyz"[plane.axis], snapshot.geometry.origin[plane.axis]
-        low, high = snapshot.bounds[:, plane.axis] + origin
-        remedy = f"The model reaches from {name} = {low:.10g} to {high:.10g} m."
-        raise InputError(f"there is no soil at {name} = {plane.at + origin:.10g}", remedy)
+        at = plane.at + snapshot.geometry.origin[plane.axis]
+        raise InputError(f"there is no active soil at {'xyz'[plane.axis]} = {at:.10g}", "Choose another section.")
     return soil
 
 
@@ -129,10 +126,10 @@ def _paint(snapshot: Snapshot, field: str, plane: Plane, soil: Sheet | None) -> 
     if soil is None and not rafts:
         remedy = "It exists on rafts and walls: draw a plan at or above an active raft, or use --3d."
         raise InputError(f"there is no {field} to draw here", remedy)
-    sheets = [] if soil is None else [soil.refined(SMOOTH)]
+    sheets, factor = [] if soil is None else [soil.refined(SMOOTH)], shown_unit(field)[1]
     if FIELDS[field].on != "soil":
         sheets += [sheet.refined(SMOOTH // len(rafts)) for sheet in rafts]
-    return [(sheet, snapshot.on(sheet)(field) * shown_unit(field)[1]) for sheet in sheets]
+    return [(sheet, snapshot.bounded(field, snapshot.on(sheet)(field), sheet.plate) * factor) for sheet in sheets]
 
 
 def _fill(frame: Frame, sheet: Sheet, values: Floats, scale: Scale) -> None:

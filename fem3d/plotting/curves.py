@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fem3d.arrays import Floats
-from fem3d.plotting.style import ALERT, FAINT, GREY, INK, SERIES, chart, log_scale
+from fem3d.plotting.style import ALERT, GREY, INK, SERIES, chart, log_scale
 from fem3d.plotting.wording import OUTCOMES, day, label
 from fem3d.results.results import Results
+from fem3d.spelling import listing
 from fem3d.tables.readings import Series
 
 MOST_CURVES = 8  # of rafts, and of probes
@@ -40,37 +41,43 @@ class Track:
         self._rows = [np.flatnonzero(self._history["phase"] == phase["name"]) for phase in chain]
 
     def column(self, heading: str) -> Floats:
-        """The values of each phase, led by the one it started from."""
+        """The values of each phase, led twice by the one it started from. A reset leaves a gap in a settlement."""
         pieces, last = [], 0.0
         values = self._history.get(heading, np.full(len(self._history["phase"]), np.nan))
         for phase, rows in zip(self.chain, self._rows, strict=True):
-            at_rest = phase["name"] in self._resets or (
-                phase["start_from"] in self._still and np.isfinite(values[rows]).any()
-            )
-            pieces.append(np.r_[0.0 if at_rest and "settlement" in heading else last, values[rows]])
+            lead = [last, last]
+            if "settlement" in heading and (phase["name"] in self._resets or phase["start_from"] in self._still):
+                lead = [np.nan, 0.0 if np.isfinite(values[rows]).any() else np.nan]
+            pieces.append(np.r_[lead, values[rows]])
             last = pieces[-1][-1]
         return np.concatenate(pieces)
 
     def progress(self) -> Floats:
         """For each value of `column`, the number of phases done after the first, plus the share of the current one."""
-        fractions = (np.r_[0.0, self._history["load_fraction"][rows]] for rows in self._rows)
+        fractions = (np.r_[0.0, 0.0, self._history["load_fraction"][rows]] for rows in self._rows)
         return np.concatenate([index - 1 + fraction for index, fraction in enumerate(fractions)])
+
+    @property
+    def subtitle(self) -> str:
+        resets = [label(phase["name"]) for phase in self.chain[1:] if phase["name"] in self._resets]
+        return f"Displacements are reset at the start of {listing(resets)}" if resets else ""
 
     def settlements(self) -> dict[str, tuple[str, Floats]]:
         """The label and values in mm of each curve worth drawing, by the name of its raft or probe."""
-        rafts, probes = list(self.case.rafts)[:MOST_CURVES], list(self.case.probes)[:MOST_CURVES]
+        built = dict.fromkeys(name for phase in self.chain for name in phase["rafts"])
+        rafts, probes = list(built)[:MOST_CURVES], list(self.case.probes)[:MOST_CURVES]
         curves = {name: (f"{label(name)}, largest", f"rafts.{name}.max_settlement") for name in rafts}
         curves = curves or {"": ("Largest in the model", "max_settlement")}
         curves |= {name: (label(name), f"probes.{name}.settlement") for name in probes if name not in curves}
         values = {name: (text, 1e3 * self.column(heading)) for name, (text, heading) in curves.items()}
-        return {name: curve for name, curve in values.items() if np.isfinite(curve[1]).sum() > 1}
+        return {name: curve for name, curve in values.items() if np.isfinite(curve[1]).sum() > 2}
 
 
 def draw_time_curves(path: Path, track: Track, readings: Sequence[Series] = ()) -> None:
     """Settlement, and below it any excess pore pressure. Measured settlements are laid over the first."""
     time, excess = track.column("time"), track.column("max_excess_pore_pressure")
     wet = bool(excess.max() > 1e-6)
-    with chart(path, "Settlement against time", 5.9 if wet else 4.4) as figure:
+    with chart(path, "Settlement against time", 5.9 if wet else 4.4, subtitle=track.subtitle) as figure:
         panels = figure.subplots(1 + wet, sharex=True, squeeze=False, height_ratios=[5, 2][: 1 + wet])[:, 0]
         colours = _settlement_curves(panels[0], time, track)
         for index, series in enumerate(readings):
@@ -83,7 +90,8 @@ def draw_time_curves(path: Path, track: Track, readings: Sequence[Series] = ()) 
                 )
             panels[1].set_ylabel("Excess pore\npressure, kPa")
         if _early(time, track.column("max_settlement")):
-            log_scale(panels[-1])
+            for panel in panels:
+                log_scale(panel)
             panels[-1].set_xlim(max(time[time > 0].min(), 1e-6 * time.max()), 1.1 * panels[0].dataLim.x1)
         else:
             panels[-1].set_xlim(0, 1.01 * panels[0].dataLim.x1)
@@ -93,14 +101,20 @@ def draw_time_curves(path: Path, track: Track, readings: Sequence[Series] = ()) 
 
 
 def draw_load_curves(path: Path, track: Track) -> None:
-    """Settlement as the changes of each phase are applied."""
-    with chart(path, "Settlement as each phase is applied", 4.2) as figure:
-        axes, count = figure.subplots(), len(track.chain) - 1
-        _settlement_curves(axes, track.progress(), track, marker="." if count < 4 else "")
+    """Settlement as the changes of each phase are applied, and below it the force of any prescribed displacement."""
+    pushed = list(track.case.displacements)[:MOST_CURVES]
+    with chart(path, "Settlement as each phase is applied", 5.4 if pushed else 4.2, subtitle=track.subtitle) as figure:
+        panels = figure.subplots(1 + bool(pushed), sharex=True, squeeze=False)[:, 0]
+        progress, count = track.progress(), len(track.chain) - 1
+        _settlement_curves(panels[0], progress, track, marker="." if count < 4 else "")
+        for name, colour in zip(pushed, reversed(SERIES[:-1]), strict=False):
+            force = np.nan_to_num([track.column(f"displacements.{name}.f{axis}") for axis in "xyz"])
+            panels[1].plot(progress, np.linalg.norm(force, axis=0), ".-", color=colour, label=f"Force of {label(name)}")
+            panels[1].set_ylabel("Size of the force, kN")
         ticks = np.arange(0, count + 0.01, 0.25 if count < 4 else 1)
-        axes.set_xticks(ticks, [f"{tick % 1 or min(tick, 1):.0%}" for tick in ticks])
-        axes.set(xlim=(0, count), xlabel="Share of the phase's changes")
-        _mark_phases([axes], track.chain, list(range(count + 1)))
+        panels[-1].set_xticks(ticks, [f"{tick % 1 or min(tick, 1):.0%}" for tick in ticks])
+        panels[-1].set(xlim=(0, count), xlabel="Share of the phase's changes")
+        _mark_phases(panels, track.chain, list(range(count + 1)))
         _legend(figure)
 
 
@@ -130,7 +144,7 @@ def draw_steps(path: Path, results: Results) -> None:
 
 def _early(time: Floats, settlement: Floats) -> bool:
     """Whether so much happens in the first twentieth of the time that it needs a logarithmic axis."""
-    changes = np.abs(np.diff(settlement)) * (np.diff(time) > 0)
+    changes = np.nan_to_num(np.abs(np.diff(settlement))) * (np.diff(time) > 0)
     return bool(changes[time[1:] <= time.max() / 20].sum() > 0.6 * changes.sum())
 
 
@@ -164,7 +178,7 @@ def _measured(axes: Axes, series: Series, track: Track, colour: str, marker: str
     axes.plot(days, values, marker, color=colour, markerfacecolor="white", label=text, zorder=5)
 
 
-def _mark_phases(panels: Sequence[Axes], phases: list[Phase], ends: list[float]) -> None:
+def _mark_phases(panels: np.ndarray, phases: list[Phase], ends: list[float]) -> None:
     """Rule off the phases, and name above the chart those that have room."""
     top = panels[0]
     left, right = top.get_xlim()

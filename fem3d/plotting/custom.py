@@ -63,7 +63,12 @@ def _plane(snapshot: Snapshot, field: str, section: str | None) -> Plane:
         raise InputError(f"--section {section} is not a section", SECTIONS)
     axis = "xyz".index(name)
     if equals:
-        return Plane(axis, quantity(value, "m") - snapshot.geometry.origin[axis])
+        at, origin = quantity(value, "m"), snapshot.geometry.origin[axis]
+        low, high = snapshot.bounds[:, axis] + origin
+        if not low - 1e-6 <= at <= high + 1e-6:
+            remedy = f"It reaches from {name} = {low:.10g} to {high:.10g} m."
+            raise InputError(f"{name} = {at:.10g} is outside the model", remedy)
+        return Plane(axis, at - origin)
     values = np.abs(snapshot.nodal(field))
     own = field != "settlement" and np.isfinite(values).any()
     return snapshot.section(axis, snapshot.peak(values) if own else None)

@@ -11,10 +11,11 @@ from fem3d.arrays import Floats
 from fem3d.elements.shapes import TRIANGLE_EDGES
 from fem3d.plotting.frames import AXIS_LABELS, frame_around, noticeable
 from fem3d.plotting.scales import axis_label, scale_for, shown_unit
-from fem3d.plotting.sheets import Plane, Sheet, plate_trace
+from fem3d.plotting.sheets import Sheet, plate_trace
 from fem3d.plotting.snapshot import Snapshot
 from fem3d.plotting.style import CONCRETE, GREY, INK, SERIES, chart
 from fem3d.plotting.wording import label, millimetres, plain
+from fem3d.results.stress import plate_forces_at_corners
 
 STATIONS = 400
 
@@ -42,7 +43,7 @@ def _profile(axes: Axes, main: Snapshot, phases: Sequence[Snapshot], axis: int) 
     for snapshot, colour in zip(phases, SERIES, strict=False):
         top = _top(snapshot.cut(plane), axis, xyz[:, axis])
         xyz[:, 2] = np.where(top < main.plan.at - 1e-3, top, main.plan.at)
-        values = snapshot.sample("settlement", xyz)
+        values = snapshot.bounded("settlement", snapshot.sample("settlement", xyz))
         axes.plot(xyz[:, axis] + origin[axis], 1e3 * values, color=colour, label=_when(snapshot))
         if snapshot.phase is main.phase:
             peak = np.nanargmax(np.abs(values))
@@ -110,11 +111,12 @@ def draw_walls(path: Path, snapshot: Snapshot) -> None:
 
 
 def _wall_envelopes(snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
-    """From each triangle's own values: an average of neighbours would halve the jump where a raft joins."""
+    """Levels, with one on each side of a joint with a raft, and the three largest values at each."""
     triangles, state = snapshot.geometry.plates[name], snapshot.state
     moved = state.displacement[:, :2].copy()
     moved[np.unique(triangles)] -= state.placed[name][:, :2]
-    corners = np.concatenate([1e3 * moved[triangles[:, :3]], state.plate_forces[name][..., [4, 7]]], axis=2)
+    forces = plate_forces_at_corners(snapshot.geometry, state, name)
+    corners = np.concatenate([1e3 * moved[triangles[:, :3]], forces[..., [4, 7]]], axis=2)
     ends = corners[:, TRIANGLE_EDGES].reshape(-1, 2, 4)
     heights = snapshot.geometry.points[triangles[:, TRIANGLE_EDGES], 2].reshape(-1, 2)
     ends, heights = (each[np.abs(heights[:, 1] - heights[:, 0]) > 1e-6] for each in (ends, heights))

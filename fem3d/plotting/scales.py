@@ -19,7 +19,8 @@ from fem3d.results.fields import FIELDS
 BANDS = 14
 NEGATIVE = "Oranges"
 ROUND_OFF = 1e-6  # in mm or kPa: anything smaller is drawn as zero
-PEAKED = ("contact_pressure", "shear")  # unbounded at the edge of a raft or under a column
+# These are unbounded at the edge of a raft or under a column, so their extremes say more of the mesh than of the site.
+PEAKED = ("contact_pressure", "shear", "q1", "q2", *(name for name in FIELDS if "stress" in name))
 SIGNS = {
     "settlement": "positive down",
     "contact_pressure": "compression positive",

@@ -45,6 +45,10 @@ class Sheet:
     def __add__(self, other: "Sheet") -> "Sheet":
         return Sheet(np.vstack([self.corners, other.corners]), np.r_[self.cells, other.cells], self.plate)
 
+    @property
+    def areas(self) -> Floats:
+        return np.linalg.norm(area_vectors(self.corners), axis=1)
+
     def split(self) -> "Sheet":
         """Each triangle as four."""
         points = np.hstack([self.corners, self.corners[:, TRIANGLE_EDGES].mean(axis=2)])
@@ -89,6 +93,7 @@ class Sheet:
         """The sides, (n, 2, 3), that border the sheet, or that part one group of its triangles from another."""
         labels = np.zeros(len(self)) if groups is None else groups
         first, triangles = weld(self.corners, np.repeat(labels[:, None], 3, axis=1))
+        triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
         sides = np.sort(triangles[:, TRIANGLE_EDGES].reshape(-1, 2), axis=1)
         _, one, uses = np.unique(sides[:, 0] * len(first) + sides[:, 1], return_index=True, return_counts=True)
         return self.corners.reshape(-1, 3)[first][sides[one[uses == 1]]]

@@ -107,6 +107,13 @@ class Snapshot:
     def nodal(self, field: str) -> Floats:
         return FIELDS[field].compute(self.at_nodes)
 
+    def bounded(self, field: str, values: Floats, plate: str | None = None) -> Floats:
+        """A movement held within its range at the nodes, so that a marked extreme is the one that the summary gives."""
+        if FIELDS[field].on != "all":
+            return values
+        nodal = self.nodal(field)[self.geometry.plates[plate] if plate else slice(None)]
+        return values.clip(np.nanmin(nodal), np.nanmax(nodal))
+
     def places(self, points: Floats) -> Places:
         return Places(self.case, self.geometry, points + self.geometry.origin, self.state.active, self.state.placed)
 

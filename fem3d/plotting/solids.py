@@ -18,7 +18,7 @@ from fem3d.plotting.scene import Part, Scene
 from fem3d.plotting.sheets import Sheet, weld
 from fem3d.plotting.snapshot import Snapshot
 from fem3d.plotting.strata import add_key, soil_colours
-from fem3d.plotting.style import CONCRETE, FAINT, GREY, INK, chart
+from fem3d.plotting.style import CONCRETE, GREY, INK, chart
 from fem3d.plotting.wording import plain
 from fem3d.results.fields import FIELDS
 

@@ -111,7 +111,10 @@ def draw_ground_section(path: Path, case: Case, ground: Ground) -> None:
         others = axes.plot(along, water, **WATER_LINE) if np.isfinite(water).all() else []
         others += _foundations(axes, case, xy, along)
         _projected_holes(axes, case, ends)
-        axes.set(xlim=(0, length), xlabel="Distance along the section, m (the two axes are not to one scale)")
+        axes.set(
+            xlim=(-0.02 * length, 1.02 * length),
+            xlabel="Distance along the section, m (the two axes are not to one scale)",
+        )
         axes.set_ylim(ground.base, axes.dataLim.y1 + 0.15 * np.ptp(levels))
         axes.set_ylabel("Level z, m")
         add_key(figure, {material: colours[material] for _, material in ground.layers}, *others)

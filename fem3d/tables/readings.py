@@ -22,6 +22,7 @@ COLUMNS = {
 LARGEST_PLAIN = 2.0  # m: a larger number with no unit is surely in millimetres
 ISO_ADVICE = "Write dates as 2024-03-31."
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4})")
+_POINT_HEADING = re.compile(r"(.+?)(?:[ _](mm|cm|m|in|ft)|[ _]?[(\[][^(\[]*)?", re.DOTALL)
 _DATE_FORMATS = ("%Y/%m/%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y")
 
 
@@ -71,8 +72,12 @@ def _value_columns(table: Table) -> list[tuple[list[str], str]]:
         return [(names, "settlement")]
     if "settlement" in table:
         return [(["settlement"] * len(table.rows), "settlement")]
-    points = {key: column.heading for key, column in table.columns.items() if key not in COLUMNS}
-    return [([re.sub(r"[\s_]*[(\[].*[)\]]$", "", name)] * len(table.rows), key) for key, name in points.items()]
+    found = []
+    for key, column in table.columns.items():
+        if key not in COLUMNS and (heading := _POINT_HEADING.fullmatch(column.heading)):
+            table.columns[key] = column._replace(unit=column.unit or heading[2])
+            found.append(([heading[1]] * len(table.rows), key))
+    return found
 
 
 def _settlements(table: Table, key: str) -> list[float | None]:

@@ -142,21 +142,9 @@ def materials(case: Case) -> list[Table]:
     return found
 
 
-def preconsolidation(case: Case) -> list[Table]:
-    from fem3d.soils.notes import preconsolidation_profile
-
-    rows = [
-        [
-            row.borehole,
-            row.layer,
-            fixed(row.depth, 2),
-            fixed(row.stress),
-            fixed(row.preconsolidation),
-            fixed(row.ocr, 2),
-            fixed(row.k0, 3),
-        ]
-        for row in preconsolidation_profile(case)
-    ]
+def preconsolidation(profile: list[dict[str, Any]]) -> list[Table]:
+    decimals = {"depth": 2, "stress": 1, "preconsolidation": 1, "ocr": 2, "k0": 3}
+    rows = [[row["borehole"], row["layer"], *(fixed(row[key], n) for key, n in decimals.items())] for row in profile]
     header = ["Borehole", "Layer", "Depth, m", "σ′v, kPa", "pc, kPa", "OCR", "K0"]
     return table("preconsolidation", "Preconsolidation at the start", header, rows, words=2)
 

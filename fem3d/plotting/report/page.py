@@ -75,11 +75,14 @@ def _lead(summary: dict[str, Any], main: dict[str, Any]) -> list[Table]:
 def _chapters(results: Results, main: dict[str, Any] | None, entries: list[Entry]) -> list[Chapter]:
     case, summary, numbers = results.case, results.summary, count(1)
     counts = [[f"{summary['mesh'][key]:,}" for key in ("nodes", "elements", "unknowns")]]
-    described = [inputs.materials, inputs.preconsolidation, inputs.structures, inputs.loads, inputs.phases]
+    described = [inputs.materials, inputs.structures, inputs.loads, inputs.phases, inputs.settings]
     outcome = [*findings.phases(summary), *findings.probes(main)] if main and main["rafts"] else []
     contents = {
-        "inputs": ("Inputs", [each for part in (*described, inputs.settings) for each in part(case)]),
-        "ground": ("Site and ground", inputs.boreholes(case)),
+        "inputs": ("Inputs", [each for part in described for each in part(case)]),
+        "ground": (
+            "Site and ground",
+            [*inputs.boreholes(case), *inputs.preconsolidation(summary.get("preconsolidation", []))],
+        ),
         "mesh": ("Mesh", table("counts", "Size", ["Nodes", "Elements", "Unknowns"], counts, words=0)),
         "settlement": ("Settlement", outcome),
         "time": ("Consolidation", []),

@@ -8,11 +8,12 @@
   ].map(element);
   const GROUND = { open: "cut open", whole: "whole", hidden: "hidden" };
   const LIGHT = { ambient: 0.85, diffuse: 0.25, specular: 0, fresnel: 0, facenormalsepsilon: 0 };
+  const CONFIG = { displayModeBar: false, responsive: true };
   const size = model.box[1].map((high, axis) => high - model.box[0][axis]);
   const longest = Math.max(...size);
   const camera = () => {
     const [x, y, z] = model.eye.map((each) => each * 2.2);
-    return { eye: { x, y, z }, center: { x: 0, y: 0, z: -0.08 }, up: { x: 0, y: 0, z: 1 } };
+    return { eye: { x, y, z }, center: { x: 0, y: 0, z: -0.22 }, up: { x: 0, y: 0, z: 1 } };
   };
 
   async function unpack(text) {
@@ -96,6 +97,7 @@
   let drawn = [];
 
   async function draw() {
+    drawn = []; // plotly goes on reporting points of the old surfaces while it draws the new ones
     const state = model.states[phase.value];
     offer(field, model.order.filter((name) => name in state.scales).map((name) => [name, model.fields[name].title]));
     const on = model.fields[field.value].on;
@@ -104,16 +106,17 @@
     element("enlargement").textContent = `Deformed, × ${state.enlargement}`;
     const surfaces = state.views[ground.value].filter((surface) => on !== "soil" || surface.plate === null);
     const keyed = surfaces.find((surface) => field.value in surface.values);
-    drawn = await Promise.all(surfaces.map((surface) => surfaceTrace(surface, state, surface === keyed)));
+    const surfacesDrawn = await Promise.all(surfaces.map((surface) => surfaceTrace(surface, state, surface === keyed)));
     const lines = deformed.checked ? [] : [lineTrace(state.outlines, 2), lineTrace(state.beams, 5)];
-    await Plotly.react(scene, [...drawn.map((each) => each.trace), ...lines], layout, { displayModeBar: false, responsive: true });
+    await Plotly.react(scene, [...surfacesDrawn.map((each) => each.trace), ...lines], layout, CONFIG);
+    drawn = surfacesDrawn;
     readout.textContent = `${state.caption}. Point at the model to read a value.`;
     scene.dataset.drawn = [phase.value, field.value, ground.value, deformed.checked].join();
   }
 
   function read({ points: [{ curveNumber, pointNumber }] }) {
     const surface = drawn[curveNumber];
-    if (!surface?.shown) return;
+    if (surface?.shown?.[pointNumber] === undefined) return;
     const { title, unit } = model.fields[field.value];
     const levels = model.states[phase.value].scales[field.value].levels;
     const decimals = Math.min(Math.max(2 - Math.floor(Math.log10(levels.at(-1) - levels[0])), 1), 9);

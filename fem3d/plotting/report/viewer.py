@@ -10,7 +10,7 @@ import numpy as np
 
 from fem3d.arrays import Floats
 from fem3d.plotting.cutaway import Cutaway, open_block
-from fem3d.plotting.scales import PEAKED, axis_label, scale_for, shown_unit
+from fem3d.plotting.scales import PEAKED, ROUND_OFF, axis_label, scale_for, shown_unit
 from fem3d.plotting.sheets import Sheet, weld
 from fem3d.plotting.snapshot import Snapshot
 from fem3d.plotting.solids import enlargement, eye
@@ -60,9 +60,8 @@ def viewer_parts(results: Results) -> ViewerParts:
     main, arrays = Snapshot(results), _Arrays()
     block = open_block(main)
     saved = [(name, time) for name in results.phases for time in results.times(name)]
-    wanted = sorted(
-        saved[::-1], key=lambda when: (when[1] != results.times(when[0])[-1], when[0] != main.phase["name"])
-    )
+    wanted = saved[::-1]
+    wanted.sort(key=lambda when: (when[1] != results.times(when[0])[-1], when[0] != main.phase["name"]))
     states: dict[tuple[str, float], dict[str, Any]] = {}
     for when in wanted[:MOST_TIMES]:
         if sum(map(len, arrays.numbers)) < BUDGET:
@@ -99,11 +98,11 @@ def _state(snapshot: Snapshot, like: Cutaway, arrays: _Arrays) -> dict[str, Any]
 
     whole = surfaces(*snapshot.plates.values())
     views = {"open": surfaces(block.soil(), *block.plates()), "whole": surfaces(snapshot.skin) + whole, "hidden": whole}
-    values = {name: np.concatenate(each) for name, each in seen.items()}
+    values = {name: np.hstack(each) for name, each in seen.items()}
     scales = {
-        name: scale_for(each, np.ones(len(each)) if name in PEAKED else None)
-        for name, each in values.items()
-        if name == "settlement" or np.nan_to_num(each).any()
+        name: scale_for(each, areas if name in PEAKED else None)
+        for name, (each, areas) in values.items()
+        if name == "settlement" or np.abs(np.nan_to_num(each)).max() > ROUND_OFF
     }
     return {
         "name": snapshot.caption.removeprefix("Phase ").partition(": ")[0],
@@ -130,8 +129,9 @@ def _surface(snapshot: Snapshot, sheet: Sheet, arrays: _Arrays, seen: dict[str, 
     )
     uses = np.bincount(triangles.ravel())
     joined = {name: np.bincount(triangles.ravel(), each.ravel()) / uses for name, each in values.items()}
+    areas = np.bincount(triangles.ravel(), sheet.areas.repeat(3))
     for name, each in joined.items():
-        seen.setdefault(name, []).append(each)
+        seen.setdefault(name, []).append(np.array([each, areas]))
     return {
         "plate": sheet.plate,
         "bare": bare,
