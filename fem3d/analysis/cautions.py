@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fem3d.analysis.driver import Ending
 from fem3d.analysis.layout import Layout
 from fem3d.analysis.loads import nodal_loads
 from fem3d.analysis.state import State
@@ -16,15 +17,16 @@ def _place(layout: Layout, point: Floats) -> str:
     return "({:.1f}, {:.1f}, {:.1f})".format(*(point + layout.model.mesh.origin))
 
 
-def failure_message(layout: Layout, state: State, cause: str, fraction: float) -> str:
+def failure_message(layout: Layout, state: State, ending: Ending) -> str:
     model, speed = layout.model, np.linalg.norm(state.increment, axis=1)
-    message = cause[0].upper() + cause[1:]
-    if layout.stage.phase.type != "safety":
-        message += f"; {100 * fraction:.1f} % of the phase's changes were carried"
-    if not speed.any():
-        return message + ". Check that every part is supported."
+    message = ending.cause[0].upper() + ending.cause[1:]
+    if ending.remedy or not speed.any():
+        return f"{message}. {ending.remedy or 'Check that every part is supported.'}"
     message += f". It moves fastest at {_place(layout, model.points[speed.argmax()])}"
-    yielding = state.yielding[state.active & (speed[model.tets].max(axis=1) > 0.3 * speed.max())]
+    moving = state.active & (speed[model.tets].max(axis=1) > 0.3 * speed.max())
+    yielding = state.yielding[moving]
+    if np.mean(model.mesh.layer[moving] < 0) > 0.5:
+        return message + ", in fill, whose sides are vertical: give it cohesion, build it in steps, or use a load."
     if (yielding == TENSION_FAILURE).sum() > (yielding == SHEAR_FAILURE).sum():
         return message + ", where the soil is pulled apart: look for uplift, water under a dry pit or a bare cut."
     if not (yielding == SHEAR_FAILURE).any():

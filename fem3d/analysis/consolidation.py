@@ -60,7 +60,7 @@ class Consolidation:
         while not self._finished():
             if driver.position.elapsed >= LONGEST:
                 return Ending(
-                    "not_converged", "the excess pore pressure never falls that far, so open a face in 'flow'"
+                    "not_converged", "the excess pore pressure never falls that far", remedy="Open a face in 'flow'."
                 )
             stepped = self._step(dt := self._next_dt())
             if not stepped.attempt.converged:

@@ -39,6 +39,7 @@ class Ending:
     safety_factor: float | None = None
     degree: float | None = None
     warning: str = ""
+    remedy: str = ""  # where the cause is plain, and no mechanism need be looked for
 
 
 class Driver:
@@ -57,7 +58,7 @@ class Driver:
         carried, free = self._carried_over(), system.supports.owner == FREE
         pressures = system.pressures
         dropped = system.pressure_forces(pressures.excess(np.zeros(pressures.count)) - pressures.inherited)
-        self.added = self.loads + carried - system.resistance(system.start) - dropped
+        self.added = self.loads + carried - self.equilibrium.at_start - dropped
         self.target = self.loads + carried * free
         self.noise = ROUNDING * max(np.abs(self.loads).max(), np.abs(system.start.support).max())
         if np.abs(self.added * free).max() <= self.noise and not system.supports.moving:

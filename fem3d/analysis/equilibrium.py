@@ -16,6 +16,7 @@ MOST_ITERATIONS = 1000
 ACCEPTABLE = 3e-3  # an error that will fall no further still passes below this, with a warning if a phase ends on it
 RUNAWAY = 30.0  # times the displacement expected in the step
 FOLLOW_AFTER = 12  # iterations, doubling each time, after which the preconditioner looks at the stiffness again
+WORK = 0.5
 ROUNDING = 1e-11
 
 
@@ -56,12 +57,13 @@ class Equilibrium:
     def __init__(self, system: System) -> None:
         self.system, self.corrector = system, Corrector(system)
         self.anderson = Anderson(system.size + 1)
+        self.at_start = system.resistance(system.start)
         self.iterations, self.error = 0, 0.0  # in all, and of the last step that converged
 
-    def residual(self, response: Response, demand: Demand) -> Floats:
+    def _residual(self, response: Response, resistance: Floats, demand: Demand) -> Floats:
         """Out-of-balance forces and volumes, and a last entry of zero that stands for the level."""
         system, residual = self.system, np.empty(self.system.size + 1)
-        np.subtract(demand.forces, system.resistance(response), out=residual[: system.split])
+        np.subtract(demand.forces, resistance, out=residual[: system.split])
         residual[system.split : -1] = -(response.volume + demand.matrix @ response.x[system.split :] + demand.offset)
         residual[system.supports.held] = residual[-1] = 0
         return residual
@@ -88,10 +90,19 @@ class Equilibrium:
                 follow_at *= 2
                 if self.corrector.follow(task.base, response, demand.laws):
                     steering = self._restart(task)
-            residual = self.residual(response, demand)
+            resistance = system.resistance(response)
+            residual = self._residual(response, resistance, demand)
             correction = self.corrector(residual)
             self.iterations += 1
-            errors.append(self._error(task.scale(response, level), response, residual, correction))
+            step, scale = unknowns[: system.split], task.scale(response, level)
+            work = step @ (resistance - self.at_start if steering is None else level * steering[0][: system.split])
+            moved = max(system.largest_move(response.x), scale * system.least_movement)
+            measures = (
+                np.sqrt(abs(residual @ correction)) / scale,  # the out-of-balance force over the load added
+                system.largest_move(correction) / moved,  # sees a small footing beside a large raft
+                WORK * abs(residual[: system.split] @ step) / max(abs(work), scale**2),  # the error in a collapse load
+            )
+            errors.append(float(np.max(measures)))
             if (converged := self._verdict(task, errors, unknowns)) is not None:
                 self.error = errors[-1] if converged else self.error
                 return Attempt(converged, response, level, len(errors), errors[-1])
@@ -106,15 +117,6 @@ class Equilibrium:
     def _restart(self, task: Task) -> tuple[Floats, Floats] | None:
         self.anderson.restart()
         return None if task.steer is None else self.corrected(task.steer)
-
-    def _error(self, scale: float, response: Response, residual: Floats, correction: Floats) -> float:
-        """The out-of-balance force over the load added, both by their energy.
-
-        That misses a small footing beside a large raft, so the largest correction still to be made counts as well.
-        """
-        system = self.system
-        moved = max(system.largest_move(response.x), scale * system.least_movement)
-        return float(np.max([np.sqrt(abs(residual @ correction)) / scale, system.largest_move(correction) / moved]))
 
     def _verdict(self, task: Task, errors: list[float], unknowns: Floats) -> bool | None:
         """Whether the step has converged; None while it is too early to say."""

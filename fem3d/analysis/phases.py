@@ -55,7 +55,7 @@ def run_phase(
         safety_factor=ending.safety_factor,
         degree_of_dissipation=ending.degree,
         mechanism=mechanism,
-        message=failure_message(driver.layout, state, ending.cause, at.fraction) if ending.cause else "",
+        message=failure_message(driver.layout, state, ending) if ending.cause else "",
         warnings=[f"Phase '{phase.name}': {note}." for note in notes],
     )
 
@@ -103,6 +103,8 @@ def _short(driver: Driver, ending: Ending) -> str:
 def _k0_warnings(driver: Driver) -> list[str]:
     if driver.layout.stage.phase.type != "k0" or np.abs(driver.drive).max() <= UNEVEN * np.abs(driver.loads).max():
         return []
+    if driver.layout.stage.active or driver.layout.stage.switched:
+        return ["what it builds, loads or digs is taken as there already: drained, and with its displacements reset"]
     return [
         "the K0 stresses were not in balance, as happens when the ground, its layers or the water are not level, a side"
         " is free, or K0 lies beyond failure. They were brought to equilibrium, drained, and the displacements reset;"

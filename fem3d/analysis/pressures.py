@@ -33,6 +33,7 @@ class Pressures:
         self.slots, self.count = self._number()
         self.pore_slots = np.where(self.pore[:, None], self.slots, self.count).astype(np.int32)
         wet = layout.water.holds_water[elements] & layout.before.active[elements]
+        wet &= self.pore | ~soil.fresh  # soil that is replaced by a draining one lets its pressure go
         self.inherited = np.where(wet[:, None], layout.before.excess[elements], 0.0)
         self.frozen, self.start = self.inherited, np.zeros(self.count)  # the excess is frozen + start + the unknowns
         if self.flows:

@@ -59,7 +59,7 @@ class Anderson:
 
     def _weights(self, used: int, energy: float) -> Floats:
         """A change that is mere rounding beside the residual, as in a mechanism, gets next to no weight."""
-        scale = 1 / np.sqrt((np.abs(self.gram.diagonal()[:used]) + RIDGE * energy + 1e-60))
+        scale = 1 / np.sqrt(np.abs(self.gram.diagonal()[:used]) + RIDGE * energy + 1e-60)
         values, vectors = np.linalg.eigh(self.gram[:used, :used] * np.outer(scale, scale))
         weights = vectors @ (vectors.T @ (scale * self.products[:used]) / (np.abs(values) + RIDGE))
         return (scale * weights).astype(np.float32)

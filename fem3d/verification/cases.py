@@ -49,11 +49,6 @@ def varied(geometry: str, folder: Path, constant: str, value: float) -> Keys:
     return {"mesh": {"file": path.name}}
 
 
-def meshed(coarseness: str) -> Keys:
-    """A mesh other than the default."""
-    return {"mesh": {"coarseness": coarseness}}
-
-
 def patch(x: float, y: float, **keys: Any) -> Keys:
     """A rectangle from the origin to (x, y), on the ground unless `keys` say otherwise."""
     return {"rectangle": [0, 0, x, y], "z": 0, **keys}

@@ -85,3 +85,16 @@ def test_undrained_a_and_c_agree_under_a_footing(run):
         case |= {"probes": {"centre": [0, 0, 0]}, "phases": [START, stage("load", "load")]}
         settlements.append(run.phases(case)["load"]["probes"]["centre"]["settlement"])
     assert settlements[0] == approx(settlements[1], rel=0.03)
+
+
+def test_the_force_on_a_held_ram_relaxes_to_the_drained_one(run, column):
+    case = column(*consolidate([50, 1000], "ram", ramp=50), soil=CLAY, displacements={"ram": patch(2, 2, uz=-0.04)})
+    _, pushed, rested = run.phases(case).values()
+    forces = [-phase["displacements"]["ram"]["force"][2] for phase in (pushed, rested)]
+    assert forces == approx([192 * (1 + 1 / (3 * 0.5)), 192], rel=0.01)  # constant rate of strain, at T = 0.5
+
+
+def test_a_goal_that_closed_faces_never_reach_is_a_failure(run, column):
+    wait = {"name": "wait", "type": "consolidation", "until": {"degree": 0.9}}
+    case = column(stage("load", "load"), wait, soil=CLAY, flow={"zmax": "closed"})
+    assert run.phases(case, ending="not_converged")["wait"]["max_excess_pore_pressure"] == approx(60, rel=1e-3)

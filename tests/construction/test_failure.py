@@ -84,3 +84,22 @@ def test_a_vertical_cut_stands_below_its_critical_height(run, depth, ending):
     case["phases"] = [START, stage("dig", deactivate=["cut"]), *([SAFETY] if ending == "converged" else [])]
     last = list(run.phases(case, ending).values())[-1]
     assert last["safety_factor"] == (approx(3.78 / depth, rel=0.06) if ending == "converged" else None)
+
+
+def test_confined_soil_has_no_safety_factor(run, column):
+    summary = run.solve(column(stage("load", "load"), SAFETY, soil=mohr_coulomb(1e4, 0.3, c=10, phi=25))).summary
+    assert summary["phases"][-1]["safety_factor"] is None
+    assert any("no safety factor" in warning for warning in summary["warnings"])
+
+
+def test_a_cut_that_needs_its_wall_collapses_when_the_wall_is_drawn(run, concrete):
+    """Unsupported, this soil stands no higher than 4 c/gamma tan(45 + phi/2) = 0.94 m."""
+    case = ground((16, 1), (6, mohr_coulomb(1e4, 0.3, c=3, phi=25, tension=0, gamma_unsat=20))) | {
+        "mesh": {"size": 0.7}
+    }
+    case["volumes"] = {"pit": patch(6, 1, z=[-2.5, 0])}
+    case["walls"] = {"wall": {"line": [[6, 0], [6, 1]], "z": [-5.5, 0], **concrete}}
+    case["phases"] = [START, stage("dig", "wall", deactivate=["pit"]), stage("draw", deactivate=["wall"])]
+    x, _, z = run.phases(case, ending="collapsed")["draw"]["mechanism"]
+    assert 6 <= x <= 8
+    assert z >= -2.5

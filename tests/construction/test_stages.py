@@ -1,6 +1,7 @@
 import pytest
 from pytest import approx
 
+from fem3d.errors import InputError
 from fem3d.verification.cases import START, elastic, ground, patch, stage
 
 
@@ -119,3 +120,9 @@ def test_every_kind_of_load_reaches_the_supports(run, concrete, on_raft):
 def test_stiffness_that_grows_with_depth(run, column):
     case = column(stage("load", "load"), soil={"E_inc": 1250, "z_ref": -2})
     assert settlement(run.phases(case)["load"]) == approx(0.01 + 0.04 * 0.693147, rel=3e-3)
+
+
+def test_digging_from_under_an_active_load_is_refused(run, column):
+    case = column(stage("load", "load"), stage("dig", deactivate=["pit"]), volumes={"pit": patch(2, 2, z=[-2, 0])})
+    with pytest.raises(InputError, match="'load'"):
+        run.solve(case)

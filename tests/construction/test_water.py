@@ -74,3 +74,22 @@ def test_water_bends_a_basement_wall_as_a_cantilever(run, concrete, interface):
     case["loads"] = {"ballast": patch(4, 1, z=-3, pressure=30)}
     case["phases"] = [START, stage("build", "slab", "wall", "ballast", deactivate=["pit"], dry=["pit"])]
     assert run.phases(case)["build"]["rafts"]["slab"]["max_moment"] == approx(10 * 3**3 / 6, rel=0.03)
+
+
+def test_fill_placed_under_water_is_buoyant(run, column):
+    case = column(
+        stage("place", "heap"),
+        water_depth=-3,
+        materials={"fill": elastic(1e4, 0.3, gamma_unsat=16, gamma_sat=19)},
+        volumes={"heap": patch(2, 2, z=[0, 2], material="fill")},
+    )
+    assert run.phases(case)["place"]["probes"]["top"]["settlement"] == approx(18 * 10 / 12000, rel=1e-3)
+
+
+def test_a_sealed_wall_keeps_the_pressure_behind_it(run, concrete):
+    case = ground((16, 1), (6, elastic(1e4, 0, **CLAY))) | {"mesh": FINE, "flow": {"zmax": "closed", "xmin": "open"}}
+    case["walls"] = {"wall": {"line": [[8, 0], [8, 1]], "z": [-6, 0], "permeable": False, **concrete, "thickness": 8}}
+    case["loads"], case["probes"] = {"load": patch(16, 1, pressure=50)}, {"before": [4, 0, -3], "behind": [12, 0, -3]}
+    case["phases"] = [START, *consolidate([2000], "wall", "load")]
+    probes = run.phases(case)["until1"]["probes"].values()
+    assert [probe["excess_pore_pressure"] for probe in probes] == approx([0, 50], abs=0.5)

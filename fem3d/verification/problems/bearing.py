@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import pi
 
-from fem3d.verification.cases import START, Keys, body, ground, meshed, mohr_coulomb, patch, quarter_circle, stage
+from fem3d.verification.cases import START, Keys, body, ground, mohr_coulomb, patch, quarter_circle, stage
 from fem3d.verification.exact.plasticity import prandtl
 from fem3d.verification.problem import Check, Runner, problem
 
@@ -35,14 +35,14 @@ def prandtl_friction(run: Runner) -> Iterator[Check]:
 @problem("plasticity", "Gourvenec, Randolph and Kingsnorth (2006), quoted")
 def rough_square(run: Runner) -> Iterator[Check]:
     """A rough square on undrained clay."""
-    force = _force(run, ground((4, 4), (3, CLAY)) | meshed("fine"), patch(1, 1, uz=-0.1, **NO_SLIP))
+    force = _force(run, ground((4, 4), (3, CLAY)), patch(1, 1, uz=-0.1, **NO_SLIP))
     yield Check("Nc", force / CLAY["su"], 5.90, 0.05)
 
 
 @problem("plasticity", "Gourvenec, Randolph and Kingsnorth (2006), quoted")
 def rough_circle(run: Runner) -> Iterator[Check]:
     """A rough circle on undrained clay."""
-    force = _force(run, ground((4, 4), (3, CLAY)) | meshed("fine"), quarter_circle(1, uz=-0.1, **NO_SLIP))
+    force = _force(run, ground((4, 4), (3, CLAY)), quarter_circle(1, uz=-0.1, **NO_SLIP))
     yield Check("Nc", force / (CLAY["su"] * pi / 4), 6.05, 0.05)
 
 

@@ -5,7 +5,7 @@ from math import atan, degrees, radians, tan
 
 import numpy as np
 
-from fem3d.verification.cases import START, WATER, body, elastic, ground, meshed, mohr_coulomb, patch, stage
+from fem3d.verification.cases import START, WATER, body, elastic, ground, mohr_coulomb, patch, stage
 from fem3d.verification.exact import plasticity
 from fem3d.verification.exact.elasticity import oedometer_modulus
 from fem3d.verification.problem import Check, Runner, problem
@@ -36,7 +36,7 @@ def salencon(run: Runner) -> Iterator[Check]:
 def staged_pit(run: Runner) -> Iterator[Check]:
     """A pit 3 m deep in elastic ground, dug in three lifts and compared with the same dug in one."""
     lifts = {f"lift{depth}": patch(4, 4, z=[-depth, 1 - depth]) for depth in (1, 2, 3)}
-    case = ground((15, 15), (12, SOIL)) | meshed("very_coarse") | {"volumes": lifts}
+    case = ground((15, 15), (12, SOIL)) | {"volumes": lifts, "mesh": {"coarseness": "very_coarse"}}
     case["probes"] = {"floor": [0, 0, -3], "side": [4, 0, -1.5]}
     at_once = stage("at_once", deactivate=list(lifts), start_from="initial")
     case["phases"] = [START, *(stage(f"dig_{lift}", deactivate=[lift]) for lift in lifts), at_once]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fem3d.verification.cases import START, elastic, ground, meshed, patch, stage
+from fem3d.verification.cases import START, elastic, ground, patch, stage
 from fem3d.verification.exact.elasticity import navier_plate
 from fem3d.verification.problem import Check, Runner, problem
 
@@ -42,7 +42,7 @@ def square_raft(run: Runner) -> Iterator[Check]:
     compliance = (1 - nu**2) / modulus
     rigidity = 0.1 * width**3 / (16 * compliance)
     section = {"thickness": thickness, "E": 12 * (1 - 0.15**2) * rigidity / thickness**3, "nu": 0.15, "gamma": 0}
-    case = ground((1500, 1500), (1500, elastic(modulus, nu))) | meshed("fine")
+    case = ground((1500, 1500), (1500, elastic(modulus, nu)))
     case["rafts"] = {"raft": patch(5, 5, interface=0, **section)}
     case["loads"] = {"floor": patch(5, 5, pressure=pressure)}
     case["probes"] = {"centre": [0, 0, 0], "edge": [5, 0, 0], "corner": [5, 5, 0]}
