@@ -10,6 +10,8 @@ from fem3d.units import has_unit
 if TYPE_CHECKING:
     from fem3d.case.case import Case
 
+MOST_NAMED = 5  # loads that are warned of one by one
+
 
 class Usual(NamedTuple):
     """The range of real values of some keys, in the unit of plain numbers. Zero is always taken as meant."""
@@ -63,11 +65,15 @@ def _unusual_weights(case: "Case") -> Iterator[tuple[Keys, str]]:
 
 
 def _upward_loads(case: "Case") -> Iterator[tuple[Keys, str]]:
+    upward = []
     for name, load in case.loads.items():
         forces = [load.force] if isinstance(load, LineLoad) else [point.force for point in case.point_loads(name)]
         if sum(force[2] for force in forces) > 1e-6 * sum(abs(part) for force in forces for part in force):
-            rule = "in a table, positive fz presses down" if getattr(load, "table", None) else "down is a negative fz"
-            yield ("loads", name), f"acts upwards; {rule}"
+            upward.append((name, getattr(load, "table", None)))
+    for number, (name, table) in enumerate(upward[:MOST_NAMED], start=1):
+        others = f", as do {len(upward) - number} more loads" if number == MOST_NAMED < len(upward) else ""
+        rule = "in a table, positive fz presses down" if table else "down is a negative fz"
+        yield ("loads", name), f"acts upwards{others}; {rule}"
 
 
 def warn_of_slips(case: "Case", root: Node) -> None:

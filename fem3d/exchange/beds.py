@@ -10,7 +10,7 @@ MOST_BOREHOLES = 60  # more than one model takes, so the user is going to choose
 
 
 def bed_names(holes: Mapping[str, Sequence[tuple[str, float]]]) -> dict[tuple[str, str], str]:
-    """Layer names, by hole and material, that give the site one order of layers. `holes` has (material, depth) pairs."""
+    """Layer names, by hole and material, that put the site's layers in one order. A hole is (material, depth) pairs."""
     names: dict[tuple[str, str], str] = {}
     while len(holes) <= MOST_BOREHOLES:
         logs = [

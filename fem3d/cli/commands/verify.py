@@ -1,5 +1,6 @@
 """`fem3d verify`: the verification suite."""
 
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,6 +36,7 @@ def verify(names: Names = None, listing: Listing = False, output: Keep = None, a
         else:
             print_table(["group", "name", "problem"], [(p.group, p.name, p.title) for p in problems], text_columns=3)
         return
+    logging.getLogger("fem3d").setLevel(logging.ERROR)  # idealised problems earn warnings that are meant for real ones
     verdicts = []
     for number, problem in enumerate(problems, start=1):
         say(f"[{number}/{len(problems)}] {problem.name}")
