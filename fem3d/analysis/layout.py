@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 from fem3d.analysis.faces import groups
 from fem3d.analysis.members import Member
 from fem3d.analysis.model import Model
+from fem3d.analysis.placing import drawn_on, nearest_on
 from fem3d.analysis.plates import PlateStructure
 from fem3d.analysis.seating import seat
 from fem3d.analysis.soil_field import SoilField
@@ -156,6 +157,14 @@ class Layout:
 
     def structure_at(self, places: Floats) -> tuple[Ints, Floats]:
         """Ten of the model's nodes and their weights for each place on an active structure; nodes of -1 elsewhere."""
+        nodes, shapes = self._plates_at(places)
+        for plate in self.plates:  # the mesher may have moved it from under a place
+            left = (nodes[:, 0] < 0) & drawn_on(self.model.case, plate.name, places + self.model.mesh.origin)
+            if left.any():
+                nodes[left], shapes[left] = self._plates_at(nearest_on(plate, places[left]))
+        return nodes, shapes
+
+    def _plates_at(self, places: Floats) -> tuple[Ints, Floats]:
         element, barycentric = self.model.locator.locate(places)
         shapes, mesh_nodes = tet_shape(barycentric), self.model.mesh.tets[element]
         shapes[np.abs(shapes) < 1e-5] = 0

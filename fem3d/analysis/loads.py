@@ -9,6 +9,7 @@ from fem3d.analysis.faces import Faces
 from fem3d.analysis.layout import Layout
 from fem3d.analysis.member_loads import bare_legs, line_loads, node_under, nodes_at
 from fem3d.analysis.model import Model
+from fem3d.analysis.placing import drawn_on, in_soil, nearest_on
 from fem3d.arrays import Floats, Ints
 from fem3d.case import AreaLoad, LineLoad, PointLoad
 from fem3d.elements.shapes import TRIANGLE_POINTS, TRIANGLE_WEIGHTS, area_vectors, tet_shape
@@ -34,7 +35,7 @@ def nodal_loads(layout: Layout) -> Floats:
             nodes, values = _concentrated(layout, name, _line(layout, load))
         else:
             points = _onto_members(layout, model.case.point_loads(name), factor, forces)
-            spread = [_patch(model, name, point) for point in points]
+            spread = [_gathered(layout, name, point, _patch(model, name, point)) for point in points]
             nodes, values = _concentrated(layout, name, np.vstack([np.empty((0, 9)), *spread]))
         np.add.at(forces, nodes, factor * values)
     return forces
@@ -114,11 +115,29 @@ def _patch(model: Model, name: str, load: PointLoad) -> Floats:
     return np.column_stack([places, weights * (load.force + np.cross(twist, arms)), np.zeros_like(places)])
 
 
+def _gathered(layout: Layout, name: str, load: PointLoad, rows: Floats) -> Floats:
+    """A raft carries all of a column that stands on it: what overhangs moves to its edge, with the moment about it."""
+    model = layout.model
+    if load.size is None or name in model.mesh.surfaces:
+        return rows
+    for raft in layout.rafts:
+        if drawn_on(model.case, raft.name, np.array([load.at]))[0]:
+            off = ~np.any(
+                [drawn_on(model.case, each.name, rows[:, :3] + model.mesh.origin) for each in layout.rafts], 0
+            )
+            if off.any():
+                edge = nearest_on(raft, rows[off, :3])
+                rows[off, 6:] += np.cross(rows[off, :3] - edge, rows[off, 3:6])
+                rows[off, :3] = edge
+            break
+    return rows
+
+
 def _concentrated(layout: Layout, name: str, rows: Floats) -> tuple[Ints, Floats]:
     model, places = layout.model, rows[:, :3]
     nodes, shapes = layout.structure_at(places)
     on_soil = np.flatnonzero(nodes[:, 0] < 0)
-    element, barycentric = model.locator.locate(places[on_soil], layout.active)
+    element, barycentric = in_soil(layout, places[on_soil])
     if (element < 0).any():
         raise unsupported(layout, ("loads", name), places[on_soil[element.argmin()]])
     if rows[on_soil, 6:].any():
