@@ -1,6 +1,6 @@
 """Beams and columns: joined to the plates and beams that they meet, and bedded on the soil over their width."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 EXACT = 1e-6  # m
 SPAN_CELLS = 16  # enough to find a span's largest moment and deflection within 0.4 %
 ACROSS = np.cos(np.pi * (np.arange(6) + 0.5) / 6) / 2  # closer towards the edges, as the pressure under a rigid strip
+SOLE = np.array(list(product(ACROSS, repeat=2)))
 SECTION = np.array([(way * a, way * b) for a in (1 / 8, 3 / 8) for b in LEVELS - 0.5 for way in (1, -1)])
 
 
@@ -59,7 +60,7 @@ class BeamStructure(Member):
         axes = self.axes[cells, 1:].copy()
         axes[..., 2] = 0
         standing = layout.model.locator.locate(self.ends[cells, ends], layout.active)[0] >= 0
-        grip = Grip(self, layout, cells[standing], ends[standing, None], SECTION * self.size @ axes[standing])
+        grip = Grip(self, layout, cells[standing], ends[standing, None], SOLE * self.size @ axes[standing])
         nodes = self.cells[cells, ends][standing][grip.kept]
         return [Foot(grip, nodes, self.size.prod() ** 0.5 / 2, turning) for turning in (False, True) if len(grip)]
 

@@ -23,9 +23,12 @@ def failure_message(layout: Layout, state: State, ending: Ending) -> str:
     if ending.remedy or not speed.any():
         return f"{message}. {ending.remedy or 'Check that every part is supported.'}"
     message += f". It moves fastest at {_place(layout, model.points[speed.argmax()])}"
+    for group in layout.members:
+        if group.name in model.case.piles and speed.argmax() in group.nodes:
+            return message + f", where the piles '{group.name}' give way: lessen the load, or check their resistance."
     moving = state.active & (speed[model.tets].max(axis=1) > 0.3 * speed.max())
     yielding = state.yielding[moving]
-    if np.mean(model.mesh.layer[moving] < 0) > 0.5:
+    if (model.mesh.layer[moving] < 0).sum() > moving.sum() / 2:
         return message + ", in fill, whose sides are vertical: give it cohesion, build it in steps, or use a load."
     if (yielding == TENSION_FAILURE).sum() > (yielding == SHEAR_FAILURE).sum():
         return message + ", where the soil is pulled apart: look for uplift, water under a dry pit or a bare cut."

@@ -1,7 +1,8 @@
-"""Loads and prescribed displacements that bear on a beam or a pile alone, and so need no surface in the mesh."""
+"""What beams and piles ask of the mesh, and the loads and displacements that bear on them alone and ask nothing."""
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import shapely
 
 from fem3d.case import bodies
@@ -10,6 +11,17 @@ from fem3d.case.loads import LineLoad, TableLoad
 
 if TYPE_CHECKING:
     from fem3d.case.case import Case
+
+ALONG_PILES = 800  # elements along all the piles together, beyond which they grow
+
+
+def size_round_piles(case: "Case", name: str) -> float:
+    """Two diameters. In a large group the soil near one pile matters less, so up to six, but under their spacing."""
+    diameter, places = case.piles[name].diameter, shapely.points(case.pile_positions(name))
+    length = sum(len(case.pile_positions(group)) * (pile.z[1] - pile.z[0]) for group, pile in case.piles.items())
+    gaps = shapely.STRtree(places).query_nearest(places, exclusive=True, return_distance=True, all_matches=False)[1]
+    spacing = float(np.median(gaps)) if len(gaps) else np.inf
+    return max(2 * diameter, min(length / ALONG_PILES, 6 * diameter, 0.75 * spacing))
 
 
 def _width(case: "Case", member: Body) -> float:
@@ -37,6 +49,8 @@ def on_members(case: "Case") -> frozenset[str]:
         if any(action.touches(each) for each in structures if each.section == "rafts"):
             continue
         in_air = action.section == "displacements" and action.bottom > top + TOUCH
+        if not in_air and any(action.touches(each) for each in structures if each.section == "walls"):
+            continue
         for member in filter(action.touches, members):
             present = all(member.name in stage.active for stage in stages if action.name in stage.active)
             if in_air or (present and _fits(case, action, member)):

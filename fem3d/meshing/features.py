@@ -5,6 +5,7 @@ import shapely
 
 from fem3d.arrays import Floats
 from fem3d.case import AreaLoad, Case, PointLoad
+from fem3d.case.members import on_members
 from fem3d.ground import Ground
 from fem3d.meshing.layout import Block, Layout, Panel, Patch, Rod, Terrain, local_origin
 from fem3d.meshing.snapping import level_tolerance, snap
@@ -47,12 +48,13 @@ def collect(case: Case, origin: Floats, low: Floats, high: Floats) -> Layout:
         return plan
 
     areas = {name: load for name, load in case.loads.items() if isinstance(load, AreaLoad)}
+    carried = on_members(case)
     for section, members in (("rafts", case.rafts), ("displacements", case.displacements), ("loads", areas)):
         for name, each in members.items():
-            if each.has_shape:
+            if each.has_shape and name not in carried:
                 layout.patches.append(Patch(section, name, local(section, name, each.outline(), each.z), each.z))
     for name, load in case.loads.items():
-        if isinstance(load, PointLoad) and load.size and not on_raft(case, load):
+        if isinstance(load, PointLoad) and load.size and not on_raft(case, load) and name not in carried:
             layout.patches.append(Patch("loads", name, local("loads", name, load.outline(), load.at[2]), load.at[2]))
     for name, wall in case.walls.items():
         if wall.line and wall.z:

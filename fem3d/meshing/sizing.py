@@ -8,6 +8,7 @@ import shapely
 
 from fem3d.arrays import Floats
 from fem3d.case import Case, LineLoad
+from fem3d.case.members import on_members, size_round_piles
 from fem3d.meshing.features import on_raft
 from fem3d.meshing.layout import Block, Layout, Patch, Terrain
 from fem3d.meshing.sizefield import Band, SizeField, Spots
@@ -131,14 +132,14 @@ class Sizer:
     def _piles_and_beams(self) -> None:
         for name, pile in self.case.piles.items():
             plan = shapely.multipoints(np.array(self.case.pile_positions(name)) - self.layout.origin[:2])
-            self.bands.append(Band(plan, *pile.z, 2 * pile.diameter))
+            self.bands.append(Band(plan, *pile.z, size_round_piles(self.case, name)))
         for rod in self.layout.rods:
             self._line(rod.points, 2 * max(self.case.beams[rod.name].section))
 
     def _points_and_lines(self) -> None:
         """Loads that the mesh does not follow, but must resolve."""
         case, origin = self.case, self.layout.origin
-        embedded = {patch.name for patch in self.layout.patches}
+        embedded = {patch.name for patch in self.layout.patches} | on_members(case)
         plates = [raft.thickness for raft in case.rafts.values()]
         on_soil = self.depth / self.rules.stiff_edge
         for name, load in case.loads.items():
