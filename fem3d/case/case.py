@@ -22,6 +22,7 @@ from fem3d.case.site import Borehole, Site, Volume
 from fem3d.case.stages import Stage, resolve_stages
 from fem3d.case.staging import check_staging
 from fem3d.case.structures import Beam, Pile, Raft, Wall
+from fem3d.case.study import Bounds, Uncertainty
 from fem3d.case.tables import read_columns, read_pile_positions
 from fem3d.errors import InputError
 
@@ -72,6 +73,8 @@ class Case(Section):
     probes: dict[Name, XYZ] = Field(default={})
     phases: tuple[Phase, ...] = ()
     scenarios: dict[Name, dict[str, Any] | None] = Field(default={})
+    study: Uncertainty | None = None
+    calibration: dict[Name, Bounds | None] = Field(default={})
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
     _columns: dict[str, tuple[PointLoad, ...]] = PrivateAttr(default_factory=dict)
