@@ -13,7 +13,7 @@ from fem3d.meshing.mesh import Mesh
 from fem3d.meshing.msh_reader import read_mesh
 from fem3d.meshing.msh_writer import write_msh
 from fem3d.meshing.naming import LinearMesh, check_found
-from fem3d.meshing.sizefield import Spots
+from fem3d.meshing.sizefield import SizeField, Spots
 from fem3d.meshing.sizing import Sizer
 from fem3d.meshing.sublayers import sheets
 from fem3d.meshing.symmetry import varying_axes
@@ -21,25 +21,39 @@ from fem3d.meshing.symmetry import varying_axes
 REMEDY = "Look for outlines, walls or beams that nearly touch or cross at a very small angle, and make them coincide."
 
 
-def build_mesh(case: Case, msh_path: Path | None = None, refinement: Spots | None = None) -> Mesh:
+def build_mesh(case: Case, msh_path: Path | None = None, refinement: Spots | None = None, scale: float = 1.0) -> Mesh:
     """The case's mesh, read from its file or made from its boreholes, and written to `msh_path` if that is given.
 
     A `refinement`, in the mesh's local coordinates, asks for smaller elements in places. A mesh file cannot take one.
+    `scale` multiplies the sizes that the case's coarseness stands for.
     """
     case.require_model(phases=False)
     if case.mesh.file and refinement:
         raise case.error(("mesh", "file"), "a mesh read from a file cannot be refined", "Refine it in Gmsh.")
-    mesh = read_mesh(case, case.mesh.file) if case.mesh.file else _from_boreholes(case, refinement)
+    mesh = read_mesh(case, case.mesh.file) if case.mesh.file else _from_boreholes(case, refinement, scale)
     if msh_path is not None:
         write_msh(mesh, Path(msh_path))
     return mesh
 
 
-def _from_boreholes(case: Case, refinement: Spots | None) -> Mesh:
-    ground = Ground(case)
+def check_layout(case: Case, ground: Ground) -> list[str]:
+    """Refuse what the mesher would before it starts Gmsh, and return its notes so far."""
+    sizer, field = _sized(case, ground, 1.0)
+    refuse_oversized(sizer, field.nodes())
+    return sizer.layout.notes
+
+
+def _sized(case: Case, ground: Ground, scale: float) -> tuple[Sizer, SizeField]:
     layout, terrain = lay_out(case, ground)
     sizer = Sizer(case, layout, terrain, varying_axes(case, layout, terrain))
-    field = balanced_field(sizer, layout.notes)
+    sizer.factor *= scale
+    return sizer, balanced_field(sizer, layout.notes)
+
+
+def _from_boreholes(case: Case, refinement: Spots | None, scale: float) -> Mesh:
+    ground = Ground(case)
+    sizer, field = _sized(case, ground, scale)
+    layout, terrain = sizer.layout, sizer.terrain
     sublayers = sheets(sizer, field)
     if refinement:
         field = replace(field, spots=(*field.spots, refinement))

@@ -4,8 +4,9 @@ import logging
 import shutil
 import sys
 from collections.abc import Iterable
+from copy import copy
 from time import monotonic
-from typing import Any
+from typing import Any, Self
 
 from fem3d.analysis.state import Step
 from fem3d.case import Phase
@@ -19,15 +20,22 @@ class Progress:
 
     def __init__(self) -> None:
         self._warned: set[str] = set()
+        self._warns = True
 
     def say(self, message: str) -> None:
         LOG.info(message)
 
     def warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:
-            if warning not in self._warned:
+            if self._warns and warning not in self._warned:
                 self._warned.add(warning)
                 self._warning(warning)
+
+    def without_warnings(self) -> Self:
+        """The same voice, for runs whose results will not be the final ones."""
+        quiet = copy(self)
+        quiet._warns = False
+        return quiet
 
     def _warning(self, warning: str) -> None:
         LOG.warning(warning)

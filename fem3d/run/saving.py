@@ -42,7 +42,10 @@ JOURNAL = "fem3d-journal"  # the member of a checkpoint that holds the history a
 class FolderKeeper(Keeper):
     """Saves each phase as it ends. Results already in the folder stay as they are until `finish`."""
 
-    def __init__(self, folder: Path, case: Case, mesh: Mesh, geometry: Geometry, resume: bool) -> None:
+    def __init__(
+        self, folder: Path, case: Case, mesh: Mesh, geometry: Geometry, resume: bool, aside: bool = False
+    ) -> None:
+        """`aside` works in the subfolder for unfinished runs, even if the folder is empty."""
         super().__init__(case.stages())
         self._folder, self._case, self._mesh, self._geometry = folder, case, mesh, geometry
         of_mesh = mesh_key(mesh, geometry)
@@ -56,7 +59,7 @@ class FolderKeeper(Keeper):
         ]
         held = stored_manifest(folder)
         carries_on = held is None or (resume and not held.summary["finished"] and self._continues(held))
-        self.work = folder if carries_on else folder / UNFINISHED
+        self.work = folder if carries_on and not aside else folder / UNFINISHED
         self._inputs = self._write_inputs(of_mesh)
         self._name, self._due = "", 0.0
         self._saved: list[Saved] = []

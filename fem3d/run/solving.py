@@ -33,31 +33,52 @@ def solve(
     figures: bool = True,
     threads: int | None = None,
     resume: bool = False,
+    converge: bool | float = False,
+    budget: int | None = None,
     progress: bool = False,
 ) -> Results:
     """Mesh a case, run its phases, and write the results to the folder `output`.
 
     Bad input raises InputError. A collapse is a result: it is logged as a warning, and the summary's status is
     "failed". `resume` keeps the phases of an earlier run that no edit affects; `progress` reports on standard error.
+    `converge` refines the mesh until settlements are known to that share, 0.02 if True, or until a finer one would
+    have more unknowns than the `budget`. The summary's "convergence" then holds the error bars.
     """
     case = load_case(case, scenario, overrides)
     case.require_model()
     if threads is not None and threads < 1:
         raise InputError(f"{threads} threads cannot run anything", "Give 1 or more.")
+    if converge is False and budget is not None:
+        raise InputError("a budget has no use without converge", "Ask for convergence, or leave the budget out.")
     folder = default_folder(case) if output is None else Path(output)
     voice = Terminal() if progress else Progress()
     voice.warn([*case.warnings, *soil_warnings(case)])
     with claim(folder):
         _protect_case_file(case, folder)
         started = monotonic()
-        voice.say("Meshing")
-        mesh = build_mesh(case)
         with use_threads(threads):
-            keeper, summary = analyse(case, mesh, folder, resume, voice)
+            if converge is False:
+                voice.say("Meshing")
+                keeper, summary = analyse(case, build_mesh(case), folder, resume, voice)
+            else:
+                keeper, summary = _refined(case, converge, budget, folder, resume, voice)
         if keeper.finish(summary | {"seconds": round(monotonic() - started, 2)}):
             voice.say(f"The earlier results are kept in {folder / PREVIOUS}")
-        del keeper, mesh
+        del keeper
         return present(folder, figures, voice)
+
+
+def _refined(
+    case: Case, converge: bool | float, budget: int | None, folder: Path, resume: bool, voice: Progress
+) -> tuple[FolderKeeper, dict[str, Any]]:
+    from fem3d.run.converging import add_findings, aim_for, search
+
+    aim = aim_for(case, converge, budget)
+    finding = search(case, aim, folder, resume, voice)
+    keeper, summary = analyse(finding.case, finding.mesh, folder, True, voice)
+    add_findings(summary, finding, aim)
+    voice.warn(summary["warnings"])
+    return keeper, summary
 
 
 def default_folder(case: Case) -> Path:

@@ -1,0 +1,1 @@
+"""How far a settlement depends on the mesh, the steps and the size of the box."""

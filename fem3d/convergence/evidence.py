@@ -1,0 +1,68 @@
+"""What a study of convergence has found so far, and the error bars that follow from it."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from fem3d.convergence.bars import drifts, mesh_error
+from fem3d.convergence.goals import Key, scales
+
+NOISE = 5e-4  # of a value: what the iteration and the springs of interfaces leave, however well the meshes agree
+
+
+@dataclass(frozen=True)
+class Level:
+    """One mesh that has been solved. Lists follow the order of `Evidence.keys`."""
+
+    nodes: int
+    unknowns: int
+    values: list[float]
+    estimate: float  # the sum of the elements' shares of the error
+
+
+@dataclass
+class Evidence:
+    """The effects of the steps and of the box are found once, on the first mesh."""
+
+    scale: float  # on the case's sizes, for the next mesh
+    step_refinement: float = 1.0
+    keys: list[Key] = field(default_factory=list)
+    levels: list[Level] = field(default_factory=list)
+    step_errors: list[float] = field(default_factory=list)
+    sides: dict[str, float] = field(default_factory=dict)  # how far each was moved
+    box_changes: list[float] = field(default_factory=list)  # empty if the wider box failed or no side could move
+    singular: list[tuple[Key, str]] = field(default_factory=list)  # each with the load that makes it so
+
+    def series(self, key: Key) -> list[float]:
+        return [level.values[self.keys.index(key)] for level in self.levels]
+
+    def scales(self) -> dict[Key, float]:
+        """Of the quantities that must meet the target."""
+        return scales({key: self.series(key)[-1] for key in self.keys if key not in dict(self.singular)})
+
+    def drifting(self, key: Key, target: float) -> bool:
+        return drifts(self.series(key), target / 2 * self.scales().get(key, abs(self.series(key)[-1])))
+
+    def error(self, key: Key) -> float | None:
+        """Due to the mesh and the steps together. None where there is no telling."""
+        values, levels = self.series(key), self.levels
+        of_mesh = mesh_error(values, [level.unknowns for level in levels], [level.estimate for level in levels])
+        if of_mesh is None or key in dict(self.singular):
+            return None
+        return max(of_mesh + self.step_errors[self.keys.index(key)], NOISE * abs(values[-1]))
+
+    def shares(self) -> dict[Key, float]:
+        """The errors that must meet the target, as shares. Those that are not known yet are infinite."""
+        errors = {key: (self.error(key), scale) for key, scale in self.scales().items()}
+        return {key: float("inf") if error is None else error / scale for key, (error, scale) in errors.items()}
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        data: dict[str, Any] = json.loads(text)
+        data["keys"] = [tuple(key) for key in data["keys"]]
+        data["levels"] = [Level(**level) for level in data["levels"]]
+        data["singular"] = [(tuple(key), load) for key, load in data["singular"]]
+        return cls(**data)

@@ -1,0 +1,128 @@
+"""The `convergence` entry of the summary: the error bars, the evidence, and what they come to in words."""
+
+from typing import Any
+
+from fem3d.convergence.bars import FEWEST_MESHES
+from fem3d.convergence.evidence import Evidence
+from fem3d.convergence.goals import SETTLEMENT, Key, Summary
+from fem3d.convergence.search import MOST_MESHES, Finding
+
+TITLES = {
+    "max_settlement": "largest settlement",
+    "max_heave": "largest heave",
+    "mean_settlement": "mean settlement",
+    "settlement": "settlement",
+    "force": "force",
+}
+OWNERS = {"rafts": "of raft", "probes": "at probe", "displacements": "of"}
+
+
+def describe(finding: Finding, phase: Summary, target: float, budget: int) -> tuple[Summary, list[str]]:
+    """The entry, and its warnings. `phase` is the last one, or the one that failed."""
+    evidence = finding.evidence
+    status, message = _verdict(finding, target, budget)
+    entry: Summary = {
+        "status": status,
+        "message": message,
+        "phase": phase["name"],
+        "target": target,
+        "budget": budget,
+        "step_refinement": finding.case.solver.step_refinement,
+        "max_settlement": {"value": phase["max_settlement"], "error": None},
+        "rafts": {},
+        "probes": {},
+        "displacements": {},
+    }
+    if phase["status"] == "converged" and evidence.levels:
+        for key, step_error in zip(evidence.keys, evidence.step_errors, strict=True):
+            error = None if evidence.drifting(key, target) else evidence.error(key)
+            _put(entry, key, {"value": evidence.series(key)[-1], "error": error, "step_error": step_error})
+    entry["meshes"] = [
+        _nested(evidence.keys, level.values, {"nodes": level.nodes, "unknowns": level.unknowns})
+        for level in evidence.levels
+    ]
+    entry["wider_box"], too_narrow = _box(evidence, target)
+    warnings = [] if status == "converged" else [message]
+    return entry, [*warnings, *[entry["wider_box"]["message"]] * too_narrow]
+
+
+def _put(tree: Summary, key: Key, value: Any) -> None:
+    for part in key[:-1]:
+        tree = tree.setdefault(part, {})
+    tree[key[-1]] = value
+
+
+def _nested(keys: list[Key], values: list[float], tree: Summary) -> Summary:
+    for key, value in zip(keys, values, strict=True):
+        _put(tree, key, value)
+    return tree
+
+
+def _title(key: Key) -> str:
+    return f"the {TITLES[key[-1]]}" + (f" {OWNERS[key[0]]} '{key[1]}'" if len(key) > 1 else "")
+
+
+def _verdict(finding: Finding, target: float, budget: int) -> tuple[str, str]:
+    evidence, goal = finding.evidence, f"the target of {100 * target:g} %"
+    if finding.failed and (finding.stop == "collapsed" or not evidence.levels):
+        return "no_convergence", _failure(finding.failed, evidence)
+    if evidence.singular:
+        key, load = evidence.singular[0]
+        return "no_convergence", (
+            f"No convergence: {_title(key)} is under load '{load}', which has no area and acts on bare soil. There it "
+            "is infinite in theory, and grows with every refinement. Spread the load over its real area, or read the "
+            "settlement at a probe or a raft away from it."
+        )
+    shares = evidence.shares()
+    if drifting := [key for key in shares if evidence.drifting(key, target)]:
+        key = drifting[0]
+        scale, unit = (1, "kN") if key[-1] == "force" else (1e3, "mm")
+        values = ", ".join(f"{scale * value:.1f}" for value in evidence.series(key)[-4:])
+        return "no_convergence", (
+            f"No convergence: {_title(key)} changes no less with each refinement ({values} {unit}). Either a mechanism "
+            "is forming, which a safety phase will show, or the meshes are still far too coarse."
+        )
+    last = f"{len(evidence.levels)} mesh{'es' * (len(evidence.levels) > 1)}, up to {evidence.levels[-1].unknowns:,}"
+    if finding.stop == "target":
+        return "converged", f"Settlements are within {goal} after {last} unknowns."
+    why = {
+        "budget": f"a finer one would exceed the budget of {budget:,}. Raise it with --budget",
+        "meshes": f"no more than {MOST_MESHES} are tried",
+        "mesher": "a finer one could not be made",
+        "not_converged": "on a finer one no equilibrium was found, which may be the start of a mechanism",
+    }[finding.stop]
+    worst = max(shares, key=shares.__getitem__)
+    known = f"{_title(worst)} is known to {100 * shares[worst]:.2g} %"
+    if len(evidence.levels) < FEWEST_MESHES:
+        known = f"an error bar takes {FEWEST_MESHES} meshes"
+    return "stopped", f"Short of {goal}: {known}. Refinement stopped after {last} unknowns, as {why}."
+
+
+def _failure(phase: Summary, evidence: Evidence) -> str:
+    what = "forms a mechanism" if phase["status"] == "collapsed" else "finds no equilibrium"
+    text = f"No convergence: phase '{phase['name']}' {what} at {phase['load_fraction']:.0%} of its changes"
+    if not evidence.levels:
+        return f"{text}, so there is no settlement to refine."
+    text += (
+        f" on mesh {len(evidence.levels) + 1}. Coarser meshes stood only because they overstate the soil's strength."
+    )
+    return text + "".join(f" Load '{load}' has no area, which no soil can bear." for _, load in evidence.singular[:1])
+
+
+def _box(evidence: Evidence, target: float) -> tuple[Summary, bool]:
+    """The changes in a wider box, and whether they exceed the target."""
+    box: Summary = {"sides": evidence.sides}
+    if not evidence.levels:
+        return box | {"message": "No wider box was tried."}, False
+    if not evidence.sides:
+        return box | {"message": "No wider box was tried: each side is a plane of symmetry, free or a drain."}, False
+    moved = ", ".join(f"{side} by {distance:.3g} m" for side, distance in evidence.sides.items())
+    if not evidence.box_changes:
+        return box | {"message": f"With the sides moved out ({moved}) the analysis fails: they hold the soil up."}, True
+    changes, scales = dict(zip(evidence.keys, evidence.box_changes, strict=True)), evidence.scales()
+    key = max(scales, key=lambda key: abs(changes[key]) / scales[key], default=SETTLEMENT)
+    share = changes[key] / scales.get(key, float("inf"))
+    change = f"{changes[key]:+z.1f} kN" if key[-1] == "force" else f"{1e3 * changes[key]:+z.1f} mm"
+    message = f"A wider box ({moved}) changes {_title(key)} most, by {change} ({100 * share:+z.1f} %)."
+    message += " The error bars leave this out" + (": widen the site." if abs(share) > target else ".")
+    return _nested(evidence.keys, evidence.box_changes, box | {"message": message}), abs(share) > target

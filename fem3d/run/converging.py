@@ -1,0 +1,129 @@
+"""`solve --converge`: the search for a fine enough mesh, kept in a results folder as it goes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+
+from fem3d.analysis.model import Model
+from fem3d.analysis.state import State
+from fem3d.case import Case, Stage
+from fem3d.convergence.estimate import Solution
+from fem3d.convergence.evidence import Evidence
+from fem3d.convergence.search import Finding, Search, Trial
+from fem3d.convergence.verdict import describe
+from fem3d.errors import InputError
+from fem3d.meshing.limits import BYTES_PER_UNKNOWN
+from fem3d.meshing.mesh import Mesh
+from fem3d.meshing.sizefield import Spots
+from fem3d.results.store import STORE, Record, read_arrays, write_arrays
+from fem3d.run.fingerprint import digest
+from fem3d.run.keeper import Keeper
+from fem3d.run.phases import run_phases
+from fem3d.run.progress import Progress
+from fem3d.run.saving import FolderKeeper
+from fem3d.run.summary import versions
+
+TARGET, LOOSEST_TARGET = 0.02, 0.2
+BUDGET = 1_500_000  # unknowns
+MEMORY_SHARE = 0.6  # of the machine's, that the default budget may take
+JOURNAL = f"{STORE}/convergence.npz"
+
+
+@dataclass(frozen=True)
+class Aim:
+    """The relative error to reach, and the most unknowns that a refined mesh may have."""
+
+    target: float
+    budget: int
+
+
+def aim_for(case: Case, converge: bool | float, budget: int | None) -> Aim:
+    target = TARGET if converge is True else float(converge)
+    if not 0 < target <= LOOSEST_TARGET:
+        remedy = f"Give a share above 0 and up to {LOOSEST_TARGET}: 0.02 stands for 2%."
+        raise InputError(f"a target of {target:g} is no relative error to aim at", remedy)
+    if budget is not None and budget < 1:
+        raise InputError(f"a budget of {budget} unknowns allows no mesh", f"The default is {BUDGET}.")
+    if lineage(case)[-1].phase.type == "k0":
+        raise case.error(
+            ("phases",), "no phase settles, so there is nothing to converge", "Add one that loads or digs."
+        )
+    fitting = MEMORY_SHARE * psutil.virtual_memory().total / BYTES_PER_UNKNOWN
+    return Aim(target, int(budget or min(BUDGET, round(fitting, -4))))
+
+
+def lineage(case: Case) -> tuple[Stage, ...]:
+    """The last phase that is not a safety phase, after those that lead to it."""
+    stages = {stage.phase.name: stage for stage in case.stages()}
+    chain = [[stage for stage in stages.values() if stage.phase.type != "safety"][-1]]
+    while (parent := chain[0].parent) is not None:
+        chain.insert(0, stages[parent])
+    return tuple(chain)
+
+
+def search(case: Case, aim: Aim, folder: Path, resume: bool, voice: Progress) -> Finding:
+    """Refine in a claimed folder. The phases of the last mesh stay there, for a resumed analysis to adopt."""
+    voice.say(f"Refining to {100 * aim.target:g} %, within a budget of {aim.budget:,} unknowns")
+    bench = _Bench(case, folder, resume, voice)
+    try:
+        return Search(case, aim.target, aim.budget, bench).run(bench.earlier() if resume else None)
+    except KeyboardInterrupt:
+        voice.say("Stopped. The same command with --resume goes on from this mesh.")
+        raise
+
+
+def add_findings(summary: dict[str, Any], finding: Finding, aim: Aim) -> None:
+    """Put the error bars and their warnings into the summary of the final analysis."""
+    names = {stage.phase.name for stage in lineage(finding.case)}
+    last = [phase for phase in summary["phases"] if phase["name"] in names][-1]
+    summary["convergence"], warnings = describe(finding, last, aim.target, aim.budget)
+    summary["warnings"] = [*warnings, *summary["warnings"]]
+    summary["notes"] = [note for note in summary["notes"] if "--converge" not in note]
+
+
+class _EveryState(Keeper):
+    def end(self, stage: Stage, record: Record, state: State) -> None:
+        self._states[stage.phase.name] = state
+        self.records.append(record)
+
+
+class _Bench:
+    def __init__(self, case: Case, folder: Path, resume: bool, voice: Progress) -> None:
+        self._folder, self._resume, self._voice, self.say = folder, resume, voice.without_warnings(), voice.say
+        drawn = np.frombuffer(case.mesh.file.read_bytes(), np.uint8) if case.mesh.file else None
+        self._key = digest(versions(), case.model_copy(update={"title": "", "limits": None}).to_yaml(), drawn)
+
+    def solve(self, case: Case, mesh: Mesh) -> Trial:
+        model = Model(case, mesh)
+        return self._run(model, FolderKeeper(self._folder, case, mesh, model.geometry, self._resume, aside=True))
+
+    def compare(self, case: Case, mesh: Mesh) -> Trial:
+        return self._run(Model(case, mesh), _EveryState(()))
+
+    def _run(self, model: Model, keeper: Keeper) -> Trial:
+        keeper.stages = stages = lineage(model.case)
+        run_phases(model, keeper, self._voice)
+        phase = keeper.records[-1].summary
+        if phase["status"] != "converged":
+            return Trial(phase, None)
+        resets = [stage.parent for stage in stages if stage.phase.reset_displacements and stage.parent]
+        start = keeper.state([stages[0].phase.name, *resets][-1])
+        return Trial(phase, Solution(model, stages[-1], start, keeper.state(phase["name"])))
+
+    def remember(self, evidence: Evidence, spots: Spots | None) -> None:
+        journal = {"key": np.array(self._key), "evidence": np.array(evidence.to_json())}
+        write_arrays(self._folder / JOURNAL, journal | (vars(spots) if spots else {}))
+
+    def earlier(self) -> tuple[Evidence, Spots | None] | None:
+        """Where an earlier search of the same case had got to."""
+        try:
+            arrays = read_arrays(self._folder / JOURNAL)
+        except InputError:
+            return None
+        if arrays.pop("key").item() != self._key:
+            return None
+        evidence = Evidence.from_json(arrays.pop("evidence").item())
+        return (evidence, Spots(**arrays) if arrays else None) if evidence.levels else None
