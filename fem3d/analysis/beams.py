@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
+from fem3d.analysis.bedding import Bed, Foot, Sole
 from fem3d.analysis.faces import groups
-from fem3d.analysis.grips import LEVELS, Grip, Hold, Shaft
+from fem3d.analysis.grips import LEVELS, Grip, Shaft
 from fem3d.analysis.members import JOINT, REACH, Member, divided, marks, stations, with_breaks
 from fem3d.analysis.structure import Springs
 from fem3d.analysis.ties import Ties, on_plates
@@ -47,7 +48,7 @@ class BeamStructure(Member):
     def _bedding(self, layout: "Layout", cells: Ints, on_plate: Bools) -> list[Springs]:
         across = np.tile(ACROSS, len(LEVELS))[:, None] * self.size[0] * self.axes[cells, None, 1]
         grip = Grip(self, layout, cells, np.repeat(LEVELS, len(ACROSS)), across)
-        springs: list[Springs] = [Shaft(grip, self.size[0] / 4, turning) for turning in (False, True) if len(grip)]
+        springs: list[Springs] = [Bed(grip, self.size[0]), Shaft(grip, self.size[0] / 4, True)] if len(grip) else []
         loose = ~on_plate & (np.bincount(self.cells.ravel()) == 1)
         loose[self.cells[grip.cells]] = False
         for other in layout.members:
@@ -62,7 +63,7 @@ class BeamStructure(Member):
         standing = layout.model.locator.locate(self.ends[cells, ends], layout.active)[0] >= 0
         grip = Grip(self, layout, cells[standing], ends[standing, None], SOLE * self.size @ axes[standing])
         nodes = self.cells[cells, ends][standing][grip.kept]
-        return [Foot(grip, nodes, self.size.prod() ** 0.5 / 2, turning) for turning in (False, True) if len(grip)]
+        return [Sole(grip, nodes, self.size), Foot(grip, nodes, self.size, True)] if len(grip) else []
 
     def _ties(self, layout: "Layout", on_plate: Bools) -> list[Springs]:
         """Where it meets a plate without lying along it, a beam is tied over its section."""
@@ -74,14 +75,6 @@ class BeamStructure(Member):
         cells = np.unique(self.cells, return_index=True)[1][own] // 2
         fit = on_plates(layout, self.points[own], SECTION * self.size @ self.axes[cells, 1:])
         return [Ties(self, layout, own, fit, "plate")]
-
-
-class Foot(Hold):
-    def __init__(self, grip: Grip, nodes: Ints, radius: float, turning: bool) -> None:
-        key = f"foot {'turning' if turning else 'sliding'}/{grip.member.name}"
-        super().__init__(grip.layout, key, (nodes, len(grip.member.points)))
-        self.relative, self.weight = grip.turning() if turning else grip.sliding(), grip.buried
-        self.stiffness = np.outer(grip.base_stiffness(radius), np.ones(3))
 
 
 class Drawing:

@@ -33,7 +33,9 @@ def failure_message(layout: Layout, state: State, ending: Ending) -> str:
     if (yielding == TENSION_FAILURE).sum() > (yielding == SHEAR_FAILURE).sum():
         return message + ", where the soil is pulled apart: look for uplift, water under a dry pit or a bare cut."
     if not (yielding == SHEAR_FAILURE).any():
-        return message + ", where the soil has not failed: look for a part that is loose, slides, tips or floats."
+        members = ", or for piles or beams at their bearing capacity" * bool(layout.members)
+        message += ", where the soil has not failed: look for a part that is loose, slides, tips or floats"
+        return f"{message}{members}."
     return message + ", where the soil fails in shear: lessen or spread the load, or check the strength."
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fem3d.analysis.bedding import bedding_warnings
 from fem3d.analysis.cautions import failure_message, water_warnings
 from fem3d.analysis.consolidation import Consolidation
 from fem3d.analysis.driver import Checkpoint, Driver, Ending
@@ -43,6 +44,7 @@ def run_phase(
     notes = [
         *_k0_warnings(driver),
         *water_warnings(driver.layout),
+        *bedding_warnings(driver),
         *filter(None, [ending.warning, _short(driver, ending)]),
     ]
     return Outcome(
@@ -100,11 +102,21 @@ def _short(driver: Driver, ending: Ending) -> str:
     )
 
 
+def _at_rest(model: Model, stage: Stage) -> bool:
+    """Whether K0 stresses balance, but for the bends in an overconsolidated profile that elements cannot follow."""
+    case = model.case
+    if model.ground is None or not model.ground.is_level or case.mesh.file or stage.assigned or stage.dry:
+        return False
+    return "free" not in case.boundaries.model_dump().values() and all(each.K0 is None for each in model.materials)
+
+
 def _k0_warnings(driver: Driver) -> list[str]:
     if driver.layout.stage.phase.type != "k0" or np.abs(driver.drive).max() <= UNEVEN * np.abs(driver.loads).max():
         return []
     if driver.layout.stage.active or driver.layout.stage.switched:
         return ["what it builds, loads or digs is taken as there already: drained, and with its displacements reset"]
+    if _at_rest(driver.layout.model, driver.layout.stage):
+        return []
     return [
         "the K0 stresses were not in balance, as happens when the ground, its layers or the water are not level, a side"
         " is free, or K0 lies beyond failure. They were brought to equilibrium, drained, and the displacements reset;"

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 UNLIMITED = 1e30  # the cohesion of elastic soil
 DEEP = 9 / (2 + np.pi)  # Skempton's factor for a deep circular base over Prandtl's for a strip on the surface
-SAMPLES = 100  # of the unit weight, down the whole model
+SAMPLES = 100  # of the unit weight, down each vertical
 
 
 def pile_springs(piles: "PileGroup", shaft: Grip, base: Grip) -> list[Springs]:
@@ -34,19 +34,26 @@ def pile_springs(piles: "PileGroup", shaft: Grip, base: Grip) -> list[Springs]:
     return springs
 
 
-def _overburden(piles: "PileGroup", layout: "Layout") -> Floats:
-    """At each node, the effective weight of the soil that stands above it in this phase, without any load."""
-    model, water, tips = layout.model, layout.water, piles.ends[piles.lowest, 1]
-    levels = np.linspace(model.bounds[1, 2], tips[0, 2], SAMPLES + 1)
-    places = np.repeat(tips[:, None], SAMPLES, axis=1)
-    places[..., 2] = (levels[1:] + levels[:-1]) / 2
-    element, barycentric = model.locator.locate(places.reshape(-1, 3))
+def weight_above(layout: "Layout", places: Floats) -> tuple[Floats, Floats, Floats]:
+    """Levels down the vertical to each place, and the effective weight and thickness of the soil above each level."""
+    model, water = layout.model, layout.water
+    levels = np.linspace(np.maximum(model.bounds[1, 2], places[:, 2]), places[:, 2], SAMPLES + 1, axis=1)
+    samples = np.repeat(places[:, None], SAMPLES, axis=1)
+    samples[..., 2] = (levels[:, 1:] + levels[:, :-1]) / 2
+    element, barycentric = model.locator.locate(samples.reshape(-1, 3))
     pressure = np.maximum(np.einsum("nc,nc->n", barycentric, water.steady[element]), 0)
     light, heavy = (model.property_of(layout.material[element], key) for key in ("gamma_unsat", "gamma_sat"))
-    weight = np.where(pressure > 0, heavy - water.unit_weight, light) * ((element >= 0) & layout.active[element])
-    stress = np.pad(np.cumsum(weight.reshape(len(tips), -1), axis=1) * (levels[0] - levels[1]), ((0, 0), (1, 0)))
+    weight = np.where(pressure > 0, heavy - water.unit_weight, light).reshape(len(places), -1)
+    soil = -np.diff(levels) * ((element >= 0) & layout.active[element]).reshape(weight.shape)
+    stress, depth = (np.pad(each.cumsum(axis=1), ((0, 0), (1, 0))).clip(0) for each in (weight * soil, soil))
+    return levels, stress, depth
+
+
+def _overburden(piles: "PileGroup", layout: "Layout") -> Floats:
+    """At each node, the effective weight of the soil that stands above it in this phase, without any load."""
+    levels, stress, _ = weight_above(layout, piles.ends[piles.lowest, 1])
     nodes = np.split(piles.points[:, 2], piles.cells[piles.lowest[:-1], 1] + 1)
-    return np.concatenate([np.interp(-z, -levels, each) for z, each in zip(nodes, stress, strict=True)]).clip(0)
+    return np.concatenate([np.interp(-z, -levels[0], each) for z, each in zip(nodes, stress, strict=True)])
 
 
 def _quick(grip: Grip, cohesion: Floats, tan_phi: Floats, overburden: Floats) -> tuple[Floats, Floats, Floats]:
@@ -60,9 +67,13 @@ def _quick(grip: Grip, cohesion: Floats, tan_phi: Floats, overburden: Floats) ->
 
 def _bearing(cohesion: Floats, tan_phi: Floats, overburden: Floats) -> Floats:
     """The net pressure that a deep base can carry: 9 su without friction."""
+    return DEEP * prandtl(tan_phi) * (cohesion + overburden * tan_phi)
+
+
+def prandtl(tan_phi: Floats) -> Floats:
+    """The bearing capacity factor Nc."""
     slope = np.maximum(tan_phi, 1e-6)
-    nc = (np.exp(np.pi * slope) * (slope + np.hypot(1, slope)) ** 2 - 1) / slope
-    return DEEP * nc * (cohesion + overburden * tan_phi)
+    return (np.exp(np.pi * slope) * (slope + np.hypot(1, slope)) ** 2 - 1) / slope
 
 
 def _sideways(cohesion: Floats, tan_phi: Floats, overburden: Floats) -> Floats:
@@ -96,7 +107,7 @@ class Skin:
 
 
 class Yielding(Springs):
-    """A safety phase divides every limit, given or not, since all are strengths of the soil."""
+    """A safety phase weakens every limit, given or not, since all are strengths of the soil."""
 
     factor = 1.0
 

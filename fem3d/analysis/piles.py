@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 FEWEST_CELLS, MOST_CELLS = 10, 40
 UNDER = 1e-3  # of the diameter: a tip on a layer's top bears on that layer
 ON_SIDE = 2e-3  # m
+TURNS = np.array([0, 0.5, 0.5, 0])  # of each ring, in steps between its points
 
 
 class PileGroup(Member):
@@ -35,10 +36,8 @@ class PileGroup(Member):
         counts = np.array([len(each) for each in levels])
         self.points = np.column_stack([np.repeat(plan, counts, axis=0), np.concatenate(levels)])
         upper = np.setdiff1d(np.arange(len(self.points)), np.cumsum(counts) - 1)
-        self.cells, self.lowest = (
-            np.column_stack([upper, upper + 1]),
-            np.cumsum(counts - 1) - 1,
-        )  # each pile's last cell
+        self.cells = np.column_stack([upper, upper + 1])
+        self.lowest = np.cumsum(counts - 1) - 1  # each pile's last cell
         self.anchors, self.share = np.full(len(self.points), -1), np.repeat(shares, counts - 1)
         self.on_rock = self.pile.z[0] < model.bounds[0, 2] + REACH and model.case.boundaries.zmin != "free"
 
@@ -90,22 +89,26 @@ class PileGroup(Member):
             levels.append(head - divided(breaks, np.ceil(np.diff(breaks) / size - 0.01).clip(1).astype(int)))
         return levels
 
-    def _ring(self, turns: Floats) -> Floats:
-        """Points of the perimeter about the axis, in opposite pairs and no further apart than half an element."""
+    @property
+    def _rings(self) -> Floats:
+        """Four sets of points of the perimeter, in opposite pairs and no further apart than half an element.
+
+        Each is its own mirror image in x and y, or a pile on a plane of symmetry would push against that plane.
+        """
         count = 4 * int(np.clip(np.ceil(np.pi * self.half_width / self.edge), 1, 8))
-        angles = 2 * np.pi * (np.arange(count).reshape(2, -1).T.ravel() + turns[:, None]) / count
+        angles = 2 * np.pi * (np.arange(count).reshape(2, -1).T.ravel() + TURNS[:, None]) / count
         return self.half_width * np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=-1)
 
     @property
     def disc(self) -> Floats:
         """Points that each stand for an equal part of the section."""
-        return (self._ring(LEVELS[[0, 2, 1, 3]]) * np.sqrt(LEVELS)[:, None, None]).reshape(-1, 3)
+        return (self._rings * np.sqrt(LEVELS)[:, None, None]).reshape(-1, 3)
 
     def springs(self, layout: "Layout") -> list[Springs]:
         def grip(cells: Ints, along: Floats, offsets: Floats) -> Grip:
             return Grip(self, layout, cells, along, np.broadcast_to(offsets, (len(cells), *offsets.shape)))
 
-        rings = self._ring(LEVELS[[1, 3, 0, 2]])
+        rings = self._rings
         shaft = grip(np.arange(len(self.cells)), np.repeat(LEVELS, rings.shape[1]), rings.reshape(-1, 3))
         above_base = self.pile.z[0] - layout.model.bounds[0, 2]
         base = grip(self.lowest, np.ones(1), self.disc - [0, 0, min(UNDER * self.pile.diameter, above_base)])

@@ -1,5 +1,7 @@
 """What beams and piles ask of the mesh, and the loads and displacements that bear on them alone and ask nothing."""
 
+from collections.abc import Sequence
+from itertools import groupby, product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -56,6 +58,25 @@ def on_members(case: "Case") -> frozenset[str]:
             if in_air or (present and _fits(case, action, member)):
                 found.add(action.name)
     return frozenset(found)
+
+
+def warn_of_missed_joints(case: "Case", structures: Sequence[Body]) -> None:
+    """A beam or a pile that cuts into a raft's concrete, but misses its mid-plane or its outline, is not joined."""
+    rafts, stages = [each for each in structures if each.section == "rafts"], case.stages()
+    members = [each for each in structures if each.section in ("beams", "piles")]
+    wholes = [list(parts) for _, parts in groupby(members, lambda each: (each.name, each.label))]
+    warned = set()
+    for raft, parts in product(rafts, wholes):
+        first, half = parts[0], _width(case, parts[0]) / 2
+        reach = TOUCH if first.section == "piles" else case.rafts[raft.name].thickness / 2 + half
+        level = [each for each in parts if each.bottom - reach <= raft.top <= each.top + reach]
+        if first.name in warned or not any(shapely.dwithin(each.plan, raft.plan, half) for each in level):
+            continue
+        joined = any(part.touches(other) for part in parts for other in rafts)
+        if not joined and any({first.name, raft.name} <= stage.active for stage in stages):
+            warned.add(first.name)
+            text = f"{first.subject} just misses the raft '{raft.name}' and is not joined to it"
+            case.warn(first.keys, f"{text}: its axis must meet the raft's outline at level {raft.top:g}")
 
 
 def warn_of_beams_on_sides(case: "Case") -> None:

@@ -8,7 +8,7 @@ import shapely
 from fem3d.case import bodies
 from fem3d.case.bodies import TOUCH, UNEVEN_SLACK, Body
 from fem3d.case.loads import AreaLoad, TableLoad
-from fem3d.case.members import on_members, warn_of_beams_on_sides
+from fem3d.case.members import on_members, warn_of_beams_on_sides, warn_of_missed_joints
 
 if TYPE_CHECKING:
     from fem3d.case.case import Case
@@ -123,7 +123,8 @@ def _warn_of_missed_rafts(case: "Case", structures: Sequence[Body], actions: Seq
             if is_near and _mostly_over(body, raft) and any({body.name, raft.name} <= each.active for each in stages):
                 warned.add(body.name)
                 text = f"{body.subject} is at level {body.top:g}, not on the raft '{raft.name}' at {raft.top:g}"
-                case.warn(body.keys, f"{text}: it bears on the soil")
+                result = "give its head that level to join them" if body.section == "piles" else "it bears on the soil"
+                case.warn(body.keys, f"{text}: {result}")
 
 
 def _warn_of_early_loads(case: "Case", structures: Sequence[Body], actions: Sequence[Body]) -> None:
@@ -154,6 +155,7 @@ def check_support(case: "Case", structures: Sequence[Body], actions: Sequence[Bo
     _warn_of_missed_rafts(case, structures, actions)
     _warn_of_early_loads(case, structures, actions)
     warn_of_beams_on_sides(case)
+    warn_of_missed_joints(case, structures)
 
 
 def _draped(case: "Case") -> Collection[str]:

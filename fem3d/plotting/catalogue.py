@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from fem3d.ground import Ground
-from fem3d.plotting import contours, curves, profiles, solids, strata
+from fem3d.plotting import contours, curves, piles, profiles, refining, solids, strata
 from fem3d.plotting.index import Entry
 from fem3d.plotting.sheets import Plane
 from fem3d.plotting.snapshot import Snapshot
@@ -52,6 +52,9 @@ def catalogue(results: Results, readings: Sequence[Series]) -> Iterator[Flat | S
         yield from _water(main, [phase["name"] for phase in next(c for c in chains if main.phase in c)])
         yield from _structures(main)
     yield from _failure(main)
+    if len((found := results.summary.get("convergence", {})).get("meshes", ())) > 1 and "max_heave" in found:
+        entry = Entry("refinement.png", "evidence", "Each point is a mesh. The band is the error bar of the last.")
+        yield Flat(entry, partial(refining.draw_refinement, found=found))
     if results.history["iterations"].any():
         caption = "The iterations that each step took, and the force that it left out of balance."
         yield Flat(Entry("convergence.png", "evidence", caption), partial(curves.draw_steps, results=results))
@@ -121,7 +124,10 @@ def _structures(main: Snapshot) -> Iterator[Flat]:
         yield Flat(entry, partial(profiles.draw_walls, snapshot=main))
     if main.beams.keys() & main.case.piles.keys():
         entry = Entry("piles.png", "structures", "The load on each pile, and the forces down every pile.")
-        yield Flat(entry, partial(profiles.draw_piles, snapshot=main))
+        yield Flat(entry, partial(piles.draw_piles, snapshot=main))
+    if main.beams.keys() & main.case.beams.keys():
+        entry = Entry("beams.png", "structures", "The forces along beams, each in the plane in which it bends most.")
+        yield Flat(entry, partial(piles.draw_beams, snapshot=main))
 
 
 def _curves(results: Results, chains: list[list[curves.Phase]], readings: Sequence[Series]) -> Iterator[Flat]:

@@ -1,19 +1,19 @@
-"""Charts along lines: settlement across the site, fields with depth, and the forces in walls and piles."""
+"""Charts along lines: settlement across the site, fields with depth, and the forces in walls."""
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 
 from fem3d.arrays import Floats
 from fem3d.elements.shapes import TRIANGLE_EDGES
 from fem3d.plotting.frames import AXIS_LABELS, frame_around, noticeable
-from fem3d.plotting.scales import axis_label, scale_for, shown_unit
+from fem3d.plotting.scales import axis_label, shown_unit
 from fem3d.plotting.sheets import Sheet, plate_trace
 from fem3d.plotting.snapshot import Snapshot
-from fem3d.plotting.style import CONCRETE, GREY, INK, SERIES, chart
+from fem3d.plotting.style import CONCRETE, GREY, SERIES, chart
 from fem3d.plotting.wording import label, millimetres, plain
 from fem3d.results.stress import plate_forces_at_corners
 
@@ -49,9 +49,9 @@ def _profile(axes: Axes, main: Snapshot, phases: Sequence[Snapshot], axis: int) 
             peak = np.nanargmax(np.abs(values))
             place = (xyz[peak, axis] + origin[axis], 1e3 * values[peak])
             right = xyz[peak, axis] < low + 0.8 * (high - low)
-            style = {"textcoords": "offset points", "va": "top", "ha": "left" if right else "right", "color": colour}
+            style: dict[str, Any] = {"textcoords": "offset points", "va": "top", "ha": "left" if right else "right"}
             axes.plot(*place, "o", color=colour, clip_on=False)
-            axes.annotate(f"{millimetres(values[peak])} mm", place, (6 if right else -6, -2), **style)
+            axes.annotate(f"{millimetres(values[peak])} mm", place, (6 if right else -6, -2), color=colour, **style)
     for name, raft in main.rafts.items():
         if len(trace := plate_trace(raft, plane)[..., axis] + origin[axis]):
             axes.axvspan(trace.min(), trace.max(), color=CONCRETE, alpha=0.3, lw=0, zorder=0, label="Under a raft")
@@ -80,7 +80,8 @@ def draw_depth_profiles(path: Path, times: Sequence[Snapshot], places: dict[str,
     """Each field on the vertical through its place, at every saved time."""
     with chart(path, "Profiles with depth", 4.3 + 0.06 * len(times)) as figure:
         panels = figure.subplots(1, len(places), sharey=True, squeeze=False)[0]
-        levels = np.linspace(*np.sort(np.concatenate([each.bounds[:, 2] for each in times]))[[0, -1]], STATIONS)
+        ends = np.concatenate([each.bounds[:, 2] for each in times])
+        levels = np.linspace(ends.min(), ends.max(), STATIONS)
         levels = np.sort(np.r_[levels, [place[2] for place in places.values()]])
         for axes, (field, place) in zip(panels, places.items(), strict=True):
             xyz = np.column_stack([np.tile(place[:2], (len(levels), 1)), levels])
@@ -129,31 +130,3 @@ def _wall_envelopes(snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
         values = ends[met, 0] + share[met, None] * (ends[met, 1] - ends[met, 0])
         envelopes.append([np.hypot(*values[:, :2].T).max(initial=0), *np.abs(values[:, 2:]).max(axis=0, initial=0)])
     return levels, np.array(envelopes)
-
-
-def draw_piles(path: Path, snapshot: Snapshot) -> None:
-    """The load on each pile's head in plan, and every pile's forces with depth in the colour of that load."""
-    names = [name for name in snapshot.beams if name in snapshot.case.piles]
-    ends = np.vstack([snapshot.geometry.points[snapshot.beams[name]] for name in names]) + snapshot.geometry.origin
-    forces = np.vstack([snapshot.state.beam_forces[name] for name in names])
-    places, pile = np.unique(ends[:, 0, :2].round(4), axis=0, return_inverse=True)
-    levels, thrust = ends[..., 2], -forces[..., 0]
-    heads = np.array([thrust[pile == i].ravel()[levels[pile == i].argmax()] for i in range(len(places))])
-    scale = scale_for(heads)
-    colours = np.array(scale.colours)[np.digitize(scale.inside(heads), scale.levels) - 1]
-    diagrams = {"Axial compression, kN": thrust, "Bending moment, kNm": np.hypot(forces[..., 4], forces[..., 5])}
-    with chart(path, "Piles", 6.6, subtitle=snapshot.caption) as figure:
-        panels = figure.subplot_mosaic([["plan", "plan"], list(diagrams)], height_ratios=[5, 4])
-        plan = panels["plan"]
-        for sheet in snapshot.rafts.values():
-            outline = (sheet.rim() + snapshot.geometry.origin)[..., :2]
-            plan.add_collection(LineCollection(list(outline), colors=INK, linewidths=0.9))
-        plan.scatter(*places.T, s=45, c=colours, edgecolors=INK, linewidths=0.5, zorder=3)
-        plan.set(xlabel=AXIS_LABELS[0], ylabel=AXIS_LABELS[1])
-        plan.set_aspect("equal", adjustable="datalim")
-        scale.add_bar(figure, plan, "Load on the head, kN", below=False)
-        for title, values in diagrams.items():
-            lines = LineCollection(list(np.stack([values, levels], axis=-1)), colors=SERIES[0], linewidths=0.8)
-            panels[title].add_collection(lines)
-            panels[title].autoscale_view()
-            panels[title].set(xlabel=title, ylabel=AXIS_LABELS[2])

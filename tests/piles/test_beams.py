@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fem3d.verification.cases import START, elastic, ground, patch, stage
+from fem3d.verification.cases import START, elastic, ground, mohr_coulomb, patch, stage
 from fem3d.verification.exact.piles import rigidities
 
 CONCRETE = {"E": 3e7, "nu": 0.2, "gamma": 0}
@@ -113,3 +113,36 @@ def test_piles_carry_a_beam_and_a_wall(run, site):
     _, on_beam, on_wall = run.phases(case).values()
     assert on_beam["piles"]["p"]["min_load"] == pytest.approx(0.15 * 25 * 3, rel=0.01)
     assert on_wall["piles"]["p"]["min_load"] == pytest.approx(0.2 * 25 * 3, rel=0.01)
+
+
+def test_a_ground_beam_fails_at_prandtls_load_however_coarse_the_mesh(run):
+    case = ground((12, 12), (6, mohr_coulomb(2e4, 0.3, c=30, phi=0))) | {"mesh": {"size": 3}}
+    line = [[3, 6, 0], [9, 6, 0]]
+    case |= {"beams": {"b": beam(*line, section=(0.8, 0.6))}, "loads": {"wall": {"line": line, "force": [0, 0, -60]}}}
+    phases = run.phases(case | {"phases": [START, stage("load", "b", "wall"), {"name": "safety", "type": "safety"}]})
+    assert phases["safety"]["safety_factor"] == pytest.approx((2 + np.pi) * 30 * 0.8 / 60, rel=0.02)
+
+
+def test_a_heavy_beam_on_undrained_a_soil_is_warned_of(run):
+    clay = mohr_coulomb(2e4, 0.3, c=10, phi=20, gamma_unsat=18, drainage="undrained_a")
+    case, line = ground((12, 12), (6, clay)) | {"mesh": {"size": 3}}, [[3, 6, 0], [9, 6, 0]]
+    case |= {"beams": {"b": beam(*line, section=(0.8, 0.6))}, "loads": {"wall": {"line": line, "force": [0, 0, -60]}}}
+    phases = [START, stage("light", "b", "wall", factors={"wall": 0.2}), stage("heavy", factors={"wall": 1})]
+    warnings = [text for text in run.solve(case | {"phases": phases}).summary["warnings"] if "narrow rafts" in text]
+    assert len(warnings) == 1
+    assert "'heavy'" in warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("line", "pile_at", "missed"),
+    [
+        ([[1, 2, -0.4], [7, 2, -0.4]], [2, 2], ["'b'"]),
+        ([[1, 2, 0], [7, 2, 0]], [7.6, 2], ["the pile at (7.6, 2)"]),
+        ([[1, 2, 0], [1, 2, 0.4], [7, 2, 0.4]], [7.5, 2], []),
+    ],
+)
+def test_a_member_that_just_misses_a_raft_is_warned_of(run, floor, line, pile_at, missed):
+    case = floor({"b": beam(*line)}, piles={"p": {"at": [pile_at], "z": [-1.5, 0], "diameter": 0.4, **CONCRETE}})
+    case["phases"][-1]["activate"].append("p")
+    warnings = [text for text in run.solve(case).summary["warnings"] if "just misses" in text]
+    assert [text.partition(" just misses")[0].rpartition(": ")[2] for text in warnings] == missed

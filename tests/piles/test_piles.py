@@ -2,9 +2,11 @@ from math import exp, pi, radians, sin, tan
 
 import numpy as np
 import pytest
+from matplotlib.image import imread
 
 import fem3d
 from fem3d.errors import InputError
+from fem3d.plotting.catalogue import catalogue
 from fem3d.verification.cases import elastic, ground, mohr_coulomb, patch, stage
 
 AREA, PERIMETER = pi * 0.25**2, pi * 0.5
@@ -44,7 +46,7 @@ def test_a_pile_in_undrained_clay_fails_at_its_textbook_capacity(run, site):
 def test_given_skin_varies_from_head_to_tip_and_unloading_leaves_a_set(run, site):
     phases = stage("push", "p", "push"), stage("release", deactivate=["push"])
     case = site(*phases, pile={"skin": [10, 50], "base": 100}, displacements={"push": HEAD | {"uz": -0.05}})
-    _, pushed, released = map(lambda phase: phase["piles"] and pile(phase), run.phases(case).values())
+    _, pushed, released = (phase["piles"] and pile(phase) for phase in run.phases(case).values())
     depth = -np.array(pushed["profile"]["z"])
     assert pushed["profile"]["axial_force"] == pytest.approx(340 - 10 * depth - 2.5 * depth**2, abs=0.5)
     assert pushed["profile"]["skin_friction"][1:-1] == pytest.approx(10 + 5 * depth[1:-1], rel=1e-3)
@@ -191,3 +193,18 @@ def test_piles_reach_the_workbook_and_the_vtk_files(run, site):
     assert grid.cell_data["skin_friction"][0] @ lengths + result["base_force"] == pytest.approx(100, rel=1e-3)
     heading, first, *_ = openpyxl.load_workbook(fem3d.export_workbook(results))["Piles with depth"].values
     assert first[heading.index("axial_force (kN)")] == pytest.approx(100, rel=1e-3)
+
+
+def test_a_pile_on_a_plane_of_symmetry_does_not_push_against_it(run, site):
+    case = site(stage("push", "p", "push"), soil=SAND | {"c": 10}, pile={"at": [[0, 5]], "skin": [30, 30], "base": 60})
+    phase = run.phases(case | {"displacements": {"push": {"circle": [0, 5, 0.25], "z": 0, "uz": -0.05}}})["push"]
+    assert phase["reaction"] == pytest.approx([0, 0, 150], abs=0.15)
+
+
+def test_piles_and_beams_have_their_figures(run, site):
+    beams = {"b": {"line": [[3, 5, 0], [7, 5, 0]], "section": [0.4, 0.6], "E": 3e7, "nu": 0.2, "gamma": 25}}
+    results = run.solve(site(stage("load", "p", "b"), pile={"at": [[3, 5], [7, 5]]}, beams=beams))
+    drawn = {each.entry.file: each for each in catalogue(results, ())}
+    for name in ("piles.png", "beams.png"):
+        drawn[name].draw(results.folder / name)
+        assert imread(results.folder / name).std() > 0.05
