@@ -11,12 +11,11 @@ from fem3d.analysis.system import Laws, Response, System
 from fem3d.arrays import Floats
 from fem3d.solvers.anderson import Anderson
 
-PATIENCE = 40  # iterations in which the error must halve
+PATIENCE, PROGRESS = 40, 0.7  # over that many iterations, or the later half of more, the force must fall to this share
 MOST_ITERATIONS = 1000
 ACCEPTABLE = 3e-3  # an error that will fall no further still passes below this, with a warning if a phase ends on it
 RUNAWAY = 30.0  # times the displacement expected in the step
 FOLLOW_AFTER = 12  # iterations, doubling each time, after which the preconditioner looks at the stiffness again
-WORK = 0.5
 ROUNDING = 1e-11
 
 
@@ -80,7 +79,7 @@ class Equilibrium:
     def solve(self, task: Task) -> Attempt:
         system, soil = self.system, self.system.blank()
         unknowns, demand, follow_at = np.append(task.guess, task.level), task.demand(task.level), FOLLOW_AFTER
-        errors: list[float] = []
+        errors: list[float] = []  # the out-of-balance force over the load added, both by their energy
         steering = self._restart(task)
         while True:
             level = float(unknowns[-1])
@@ -97,15 +96,13 @@ class Equilibrium:
             step, scale = unknowns[: system.split], task.scale(response, level)
             work = step @ (resistance - self.at_start if steering is None else level * steering[0][: system.split])
             moved = max(system.largest_move(response.x), scale * system.least_movement)
-            measures = (
-                np.sqrt(abs(residual @ correction)) / scale,  # the out-of-balance force over the load added
-                system.largest_move(correction) / moved,  # sees a small footing beside a large raft
-                WORK * abs(residual[: system.split] @ step) / max(abs(work), scale**2),  # the error in a collapse load
-            )
-            errors.append(float(np.max(measures)))
-            if (converged := self._verdict(task, errors, unknowns)) is not None:
-                self.error = errors[-1] if converged else self.error
-                return Attempt(converged, response, level, len(errors), errors[-1])
+            errors.append(float(np.sqrt(abs(residual @ correction)) / scale))
+            local = system.largest_move(correction) / moved  # sees a small footing beside a large raft
+            in_work = abs(residual[: system.split] @ step) / max(abs(work), scale**2)  # the error in a collapse load
+            error = float(np.max([errors[-1], local, in_work / 2]))
+            if (converged := self._verdict(task, error, errors, unknowns)) is not None:
+                self.error = error if converged else self.error
+                return Attempt(converged, response, level, len(errors), error)
             if steering is not None:
                 forces, movement = steering
                 more = -(forces @ correction) / (forces @ movement)
@@ -118,17 +115,17 @@ class Equilibrium:
         self.anderson.restart()
         return None if task.steer is None else self.corrected(task.steer)
 
-    def _verdict(self, task: Task, errors: list[float], unknowns: Floats) -> bool | None:
+    def _verdict(self, task: Task, error: float, errors: list[float], unknowns: Floats) -> bool | None:
         """Whether the step has converged; None while it is too early to say."""
-        system, error = self.system, errors[-1]
+        system, recent = self.system, max(PATIENCE, len(errors) // 2)
         if error <= task.tolerance:
             # A direct solve gains many digits an iteration, so a small linear problem is finished to rounding.
             exact = system.linear and self.corrector.cycle.smoother is None
-            return None if exact and error > ROUNDING and error < 0.1 * min(errors[:-1], default=np.inf) else True
-        if not error < 1e4 * errors[0]:
+            return None if exact and ROUNDING < errors[-1] < 0.1 * min(errors[:-1], default=np.inf) else True
+        if not errors[-1] < 1e4 * errors[0]:
             return False
-        if len(errors) >= MOST_ITERATIONS or min(errors[-PATIENCE:]) > 0.5 * min(errors[:-PATIENCE], default=np.inf):
-            if error <= min(ACCEPTABLE, 2 * min(errors)):
+        if len(errors) >= MOST_ITERATIONS or min(errors[-recent:]) > PROGRESS * min(errors[:-recent], default=np.inf):
+            if error <= ACCEPTABLE and errors[-1] <= 2 * min(errors):
                 return True
             if min(errors[-PATIENCE // 2 :]) > ACCEPTABLE or len(errors) >= MOST_ITERATIONS:
                 return False

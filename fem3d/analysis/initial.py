@@ -54,7 +54,7 @@ def _vertical_stress(model: Model, stage: Stage, water: Water, elements: Ints) -
     """
     ground = model.ground
     if ground is None:
-        return np.zeros((len(elements), 4))
+        return _overburden(model, elements, water.material[elements])
 
     def at(barycentric: Floats, chosen: Ints) -> Floats:
         places = barycentric @ model.mesh.points[model.mesh.tets[chosen, :4]] + model.mesh.origin
@@ -69,3 +69,14 @@ def _vertical_stress(model: Model, stage: Stage, water: Water, elements: Ints) -
             moments += np.einsum("ng,ngc->nc", weights * at(points, elements[crossed]), points)
         stress[crossed] = 4 * at_corners(moments)
     return stress
+
+
+def _overburden(model: Model, elements: Ints, material: Ints) -> Floats:
+    """For a mesh file without boreholes, which is dry: its materials are taken as level layers under its top."""
+    depth = model.bounds[1, 2] - model.mesh.points[model.mesh.tets[elements, :4], 2]
+    numbers = np.unique(material)
+    top, bottom = np.array([(depth[material == each].min(), depth[material == each].max()) for each in numbers]).T
+    levels = np.unique([top, bottom])
+    present = (top[:, None] <= levels[:-1]) & (levels[1:] <= bottom[:, None])
+    weight = model.property_of(numbers, "gamma_unsat") @ present / np.maximum(present.sum(axis=0), 1)
+    return np.interp(depth @ GAUSS, levels, np.append(0, np.cumsum(weight * np.diff(levels))))

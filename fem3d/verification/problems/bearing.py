@@ -58,6 +58,5 @@ def davis_booker(run: Runner) -> Iterator[Check]:
 def cox(run: Runner) -> Iterator[Check]:
     """A smooth circle on heavy soil with cohesion and friction."""
     sand = mohr_coulomb(2400, 0.2, c=1.6, phi=30, psi=30, gamma_unsat=16, K0=0.5)
-    case = body("circular_footing.geo", sand) | {"solver": {"tolerance": 1e-4}}
-    force = _force(run, case, {"uz": -0.35}, rim=NO_SLIP)
+    force = _force(run, body("circular_footing.geo", sand), {"uz": -0.35}, rim=NO_SLIP)
     yield Check("bearing capacity, kPa", force / (pi / 4), 225.6, 0.05)
