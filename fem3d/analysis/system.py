@@ -13,7 +13,7 @@ from fem3d.analysis.layout import Layout
 from fem3d.analysis.pressures import Pressures
 from fem3d.analysis.soil_field import Run, SoilState
 from fem3d.analysis.supports import Supports
-from fem3d.arrays import Floats
+from fem3d.arrays import Bools, Floats
 from fem3d.elements.shapes import GAUSS
 from fem3d.soils.base import Points, Trial
 from fem3d.threads import each, thread_count
@@ -104,6 +104,8 @@ class System:
             self.tetrahedra.strains(moved, part, soil.stress, self._swelling)
             if self.pressures.stiff[part].any():
                 self._relieve(part, pressed, soil.stress[part])
+            if self.pressures.sealed[part].any():
+                _keep_volume(soil.stress[part], self.pressures.sealed[part])
             points, trial = self.soil.points(base.soil, run, part), self.soil.trial(soil, run, part)
             laws.soils[run.material](points, trial, laws.dt)
 
@@ -144,6 +146,14 @@ class System:
         """Of each element, since the phase began."""
         self.tetrahedra.strains(x[: self.split], slice(0, len(self.tetrahedra)), self.blank().stress, self._swelling)
         return self._swelling.sum(axis=1) / self.pressures.volume
+
+
+def _keep_volume(strain: Floats, sealed: Bools) -> None:
+    """Take the change of volume out of the strain of undrained soil, whose pressures prevent it only on average.
+
+    What is left at single points would raise the effective stress, and so the strength, without limit in a mechanism.
+    """
+    strain[..., :3] -= ((strain[..., 0] + strain[..., 1] + strain[..., 2]) * (sealed[:, None] / 3))[..., None]
 
 
 def _pieces(elements: slice, total: int) -> list[slice]:
