@@ -13,10 +13,14 @@ def footprints(case: Case) -> list[shapely.Geometry]:
     """Where everything that is built, dug or loaded lies in plan."""
     areas = [load for load in case.loads.values() if isinstance(load, AreaLoad)]
     shaped = [*case.rafts.values(), *case.volumes.values(), *case.displacements.values(), *areas]
-    lines = [*case.walls.values(), *case.beams.values(), *(v for v in case.loads.values() if isinstance(v, LineLoad))]
+    lines = [
+        *(wall.line for wall in case.walls.values()),
+        *(beam.line for beam in case.beams.values()),
+        *(load.line for load in case.loads.values() if isinstance(load, LineLoad)),
+    ]
     return [
         *(each.outline() for each in shaped if each.has_shape),
-        *(shapely.MultiPoint([point[:2] for point in each.line]) for each in lines if each.line),
+        *(shapely.MultiPoint([point[:2] for point in line]) for line in lines if line),
         *(shapely.MultiPoint(case.pile_positions(name)) for name in case.piles),
         *(point.outline() for name in case.loads for point in case.point_loads(name)),
     ]

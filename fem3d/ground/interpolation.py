@@ -62,8 +62,8 @@ class PlanInterpolator:
         for index, triangle in enumerate(triangles):
             for side in combinations(sorted(triangle), 2):
                 owners.setdefault(side, set()).add(index)
-        while side := next((s for s, own in owners.items() if self._is_sliver(s, [triangles[i] for i in own])), ()):
-            (index,) = owners.pop(side)
+        while flat := next((s for s, own in owners.items() if self._is_sliver(s, [triangles[i] for i in own])), None):
+            (index,) = owners.pop(flat)
             self._kept[index] = False
             for own in owners.values():
                 own.discard(index)

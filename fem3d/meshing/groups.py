@@ -14,7 +14,7 @@ EXACT = 1e-6  # m
 
 def on_segment(points: Floats, start: Floats, end: Floats) -> Bools:
     along, offset = end - start, points - start
-    fraction = np.clip(offset @ along / max(along @ along, 1e-300), 0, 1)
+    fraction = np.clip(offset @ along / max(float(along @ along), 1e-300), 0, 1)
     return np.linalg.norm(offset - fraction[:, None] * along, axis=1) < EXACT
 
 

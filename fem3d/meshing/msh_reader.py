@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -103,7 +104,7 @@ def _linear_mesh(case: Case, contents: _Contents, origin: Floats) -> tuple[Linea
     lists = [contents.tets, *contents.groups[3].values()]
     numbers = np.split(row_numbers(np.sort(np.vstack(lists), axis=1)), np.cumsum([len(each) for each in lists]))
     first = np.sort(np.unique(numbers[0], return_index=True)[1])  # format 2 repeats an element for each of its groups
-    solids = {
+    solids: dict[str, Ints] = {
         name: np.flatnonzero(np.isin(numbers[0][first], own))
         for name, own in zip(contents.groups[3], numbers[1:], strict=False)
     }
@@ -132,7 +133,7 @@ def _assign_layers(
     for name in sorted(solids, key=lambda name: name in case.volumes):
         elements = solids[name][~settled[solids[name]]]
         switches = [on for stage in case.stages() for each, on in stage.switched if each == name]
-        material = case.volumes[name].material if name in case.volumes else name
+        material = (case.volumes[name].material or "") if name in case.volumes else name
         if name not in groups and (name == AIR or (name in case.volumes and switches[:1] == [True])):
             settled[elements] = True
         elif name in groups or material in case.materials:
@@ -155,7 +156,7 @@ def _assign_layers(
 def _check_names(case: Case, mesh: LinearMesh) -> None:
     areas = [name for name, load in case.loads.items() if isinstance(load, AreaLoad)]
     flow = [name for name in case.flow if name not in BOX_FACES]
-    surfaces = {
+    surfaces: dict[str, Iterable[str]] = {
         "rafts": case.rafts,
         "walls": case.walls,
         "displacements": case.displacements,

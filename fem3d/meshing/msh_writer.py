@@ -26,7 +26,7 @@ def layer_groups(layers: tuple[tuple[str, str], ...]) -> list[str]:
 def write_msh(mesh: Mesh, path: Path) -> None:
     """Second-order elements in survey coordinates, in format 4.1. The file appears whole or not at all."""
     names = np.array([*layer_groups(mesh.layers), AIR])[mesh.layer]
-    solids = {str(name): np.flatnonzero(names == name) for name in np.unique(names)}
+    solids: dict[str, Ints] = {str(name): np.flatnonzero(names == name) for name in np.unique(names)}
     solids |= {name: np.union1d(solids.get(name, elements), elements) for name, elements in mesh.volumes.items()}
     options = {"Mesh.MshFileVersion": 4.1, "Mesh.Binary": 0, "Mesh.SaveAll": 0, "Mesh.ScalingFactor": 1}
     with gmsh_model(options) as gmsh, tempfile.TemporaryDirectory() as folder:
@@ -36,6 +36,7 @@ def write_msh(mesh: Mesh, path: Path) -> None:
         for dimension, groups in ((2, mesh.surfaces), (1, mesh.lines)):
             for name, cells in groups.items():
                 _add_groups(gmsh, dimension, cells, {name: np.arange(len(cells))})
+        gmsh.model.mesh.reclassifyNodes()  # or the file miscounts its nodes, which other readers do not forgive
         written, partial = Path(folder) / "mesh.msh", path.with_name(path.name + ".partial")
         gmsh.write(str(written))  # not in place: Gmsh reports neither a full disk nor a path that it cannot spell
         try:

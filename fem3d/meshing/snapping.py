@@ -15,8 +15,8 @@ UNNOTICED = 1e-6  # m
 def level_tolerance(layout: Layout) -> float:
     """A distance that is negligible beside the depth of the model and the narrowest thing in it."""
     widths = [4 * each.plan.area / each.plan.length for each in layout.outlined if each.plan.area]
-    ends = [(each.bottom, each.top) for each in (*layout.panels, *layout.blocks)]
-    heights = [top - bottom for bottom, top in ends if bottom is not None and top is not None]
+    heights = [panel.top - panel.bottom for panel in layout.panels]
+    heights += [each.top - each.bottom for each in layout.blocks if each.bottom is not None and each.top is not None]
     extent = layout.high - layout.low
     narrowest = min(*widths, *extent[:2])
     return float(min(LEVEL_TOLERANCE, extent[2] / 1000, narrowest / 100, min(heights, default=np.inf) / 4))

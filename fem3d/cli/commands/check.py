@@ -1,5 +1,6 @@
 """`fem3d check`: validate a case and say what was understood."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -19,21 +20,6 @@ from fem3d.errors import InputError
 
 if TYPE_CHECKING:
     from fem3d.case import Case
-    from fem3d.ground import Ground
-
-
-def _lay_out(case: "Case", ground: "Ground") -> list[str]:
-    """What only the mesher's first steps can tell: where uneven ground lies, and whether a given size would fit."""
-    from fem3d.meshing.features import lay_out
-    from fem3d.meshing.limits import refuse_oversized
-    from fem3d.meshing.sizing import Sizer
-    from fem3d.meshing.symmetry import varying_axes
-
-    layout, terrain = lay_out(case, ground)
-    if case.mesh.size is not None:
-        sizer = Sizer(case, layout, terrain, varying_axes(case, layout, terrain))
-        refuse_oversized(case, sizer.field(1.0).nodes(), sizer.field)
-    return layout.notes
 
 
 def _examine(case: "Case") -> tuple[dict[str, Any] | None, list[str]]:
@@ -51,9 +37,23 @@ def _examine(case: "Case") -> tuple[dict[str, Any] | None, list[str]]:
         return None, notes
     ground = Ground(case)
     if case.mesh.size is not None or len({hole.ground for hole in case.boreholes.values()}) > 1:
-        notes += _lay_out(case, ground)
+        from fem3d.meshing.build import check_layout
+
+        notes += check_layout(case, ground)
     x0, y0, x1, y1 = map(float, ground.box)
     return {"x": [x0, x1], "y": [y0, y1], "base": ground.base}, [*notes, *ground.notes]
+
+
+def _check_studies(case: "Case", path: Path, overrides: dict[str, Any]) -> None:
+    from fem3d.studies.keys import Source
+    from fem3d.studies.sampling import Sampler
+    from fem3d.studies.unknowns import choose
+
+    source = Source(path, case.scenario, overrides)
+    if case.study:
+        Sampler(source, case)
+    if case.calibration:
+        choose(source, case, None)
 
 
 def _cell(value: str | float | None) -> str:
@@ -91,6 +91,8 @@ def check(
     path, overrides = find_case(path), parse_settings(settings)
     case = load_case(path, scenario, overrides)
     model, warnings = _examine(case)
+    if case.study or case.calibration:
+        _check_studies(case, path, overrides)
     for name in () if scenario else (name for name, changes in case.scenarios.items() if changes):
         try:
             warnings += _examine(load_case(path, name, overrides))[1]
