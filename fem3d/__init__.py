@@ -41,6 +41,8 @@ if TYPE_CHECKING:
     from fem3d.results.results import Results, open_results
     from fem3d.run.exports import export_springs, export_workbook
     from fem3d.run.solving import solve
+    from fem3d.studies.calibration import calibrate
+    from fem3d.studies.study import study
 
 __all__ = [
     "AreaLoad",
@@ -71,11 +73,13 @@ __all__ = [
     "Until",
     "Volume",
     "Wall",
+    "calibrate",
     "export_springs",
     "export_workbook",
     "load_case",
     "open_results",
     "solve",
+    "study",
 ]
 _HOMES = {
     "Results": "fem3d.results.results",
@@ -83,6 +87,8 @@ _HOMES = {
     "solve": "fem3d.run.solving",
     "export_springs": "fem3d.run.exports",
     "export_workbook": "fem3d.run.exports",
+    "study": "fem3d.studies.study",
+    "calibrate": "fem3d.studies.calibration",
     "hand": "fem3d.hand",
     "lab": "fem3d.lab",
 }

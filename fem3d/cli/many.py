@@ -1,0 +1,49 @@
+"""The options and the output that `study` and `calibrate` share."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fem3d.cli.shared import print_json, print_table, say, split_setting
+from fem3d.errors import InputError
+
+if TYPE_CHECKING:
+    from fem3d.case.document import Node
+    from fem3d.plotting.report.table import Table
+
+FAILED = 3
+
+Workers = Annotated[
+    int | None, typer.Option("--workers", metavar="N", min=1, help="Default: what the cores and the memory allow.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use this Dask scheduler, on a trusted network.")
+]
+Resume = Annotated[bool, typer.Option("--resume/--fresh", help="Keep the folder's finished runs, or solve them again.")]
+NoFigures = Annotated[bool, typer.Option("--no-figures", help="Draw nothing; the report then has tables only.")]
+
+
+def listed(setting: str, option: str) -> tuple[str, list["Node"]]:
+    """The key and the values of an option's KEY=A,B,C."""
+    from fem3d.case.document import parse
+
+    key, values = split_setting(setting, option)
+    found = parse(f"[{values}]", f"{option} {setting}").value
+    if not isinstance(found, list):
+        raise InputError(f"{option} '{setting}' is not KEY=A,B,C", "Check its brackets.")
+    return key, found[0].value if len(found) == 1 and isinstance(found[0].value, list) else found
+
+
+def conclude(result: dict[str, Any], findings: Callable[[dict[str, Any]], list["Table"]], as_json: bool) -> None:
+    """Print the result, and end with the status that it calls for."""
+    if as_json:
+        print_json(result)
+    for table in () if as_json else findings(result):
+        typer.echo(f"\n{table.title}")
+        print_table(table.header, [[cell.text for cell in row] for row in table.rows], table.words)
+        for note in table.notes:
+            typer.echo(note)
+    say(f"Results are in {result['folder']}: open report.html there.")
+    if result["status"] != "ok":
+        raise typer.Exit(FAILED)

@@ -1,0 +1,1 @@
+"""Many runs of one case: scenarios, sweeps, Monte Carlo and back-analysis."""

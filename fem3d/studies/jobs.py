@@ -1,0 +1,90 @@
+"""One run of many: all that a worker needs for it, and what comes back."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from fem3d.case import Case, LineLoad
+from fem3d.errors import InputError
+from fem3d.meshing.build import build_mesh
+from fem3d.meshing.mesh import Mesh
+from fem3d.results.store import plain
+from fem3d.run.fingerprint import digest
+from fem3d.run.progress import Progress
+from fem3d.run.summary import versions
+from fem3d.studies.fields import stiffness_scale
+from fem3d.studies.keys import NOT_ANALYSED
+from fem3d.threads import use_threads
+
+Outcome = dict[str, Any]  # `summary` and `history`, or else `error`
+
+# Keys whose value plays no part in meshing. Any other key does, so a new one errs towards meshing again.
+_SECTION = {"E", "nu", "gamma"}
+_UNMESHED = {
+    **dict.fromkeys(("rafts", "walls", "beams"), _SECTION),
+    "piles": _SECTION | {"skin", "base"},
+    "boreholes": {"water_depth"},
+    "loads": {"pressure", "force", "moment", "combination"},
+    "phases": {"duration", "until", "ramp", "outputs", "factors", "water_depth"},
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    """A case that needs no file. `nominal` is the case that it was drawn or fitted from, and shapes its mesh."""
+
+    name: str
+    case: Case
+    nominal: Case
+    field_seed: tuple[int, ...] | None = None
+
+    @cached_property
+    def meshed(self) -> Case:
+        """Layers are divided according to their permeabilities: chance in those must not change the mesh."""
+        return self.case.model_copy(update={"materials": self.nominal.materials})
+
+    @cached_property
+    def mesh_key(self) -> str:
+        case = self.meshed
+        data = case.model_dump(mode="json", exclude={*NOT_ANALYSED, "materials", "solver", "probes"})
+        for section, keys in _UNMESHED.items():
+            for entry in data[section] if section == "phases" else data[section].values():
+                entry |= {key: entry[key] is None for key in keys & entry.keys()}
+        lines = [load.force for load in case.loads.values() if isinstance(load, LineLoad)]  # they can break symmetry
+        flows = [(name, each.k, each.cv) for name, each in case.materials.items() if each.k or each.cv]
+        kinds = [(name, each.model, each.drainage) for name, each in case.materials.items()]
+        places = [(point.at, point.size) for name in case.loads for point in case.point_loads(name)]
+        piles = [case.pile_positions(name) for name in case.piles]
+        file = case.mesh.file and case.mesh.file.read_bytes().hex()
+        return digest(data, lines, flows if len(flows) > 1 else [each[0] for each in flows], kinds, places, piles, file)
+
+    @cached_property
+    def key(self) -> str:
+        """A digest of all that the results depend on."""
+        case = self.case
+        columns = [point.model_dump(mode="json") for name in case.loads for point in case.point_loads(name)]
+        fields = case.study and self.field_seed and [self.field_seed, case.study.model_dump(include={"fields"})]
+        data = case.model_dump(mode="json", exclude=NOT_ANALYSED)
+        return digest(versions(), self.mesh_key, data, columns, fields)
+
+
+def work(job: Job, mesh: Mesh | None, release: str) -> Outcome:
+    """Solve on one thread, so that the result is the same on any number of workers."""
+    from fem3d.analysis.model import Model
+    from fem3d.run.simulation import simulate
+
+    if release != versions()["fem3d"]:
+        raise InputError(f"a worker has fem3d {versions()['fem3d']}, not {release}", "Install the same one everywhere.")
+    mesh, study = mesh or build_mesh(job.meshed), job.case.study
+    with use_threads(1):
+        scale = stiffness_scale(mesh, study.fields, job.field_seed) if study and job.field_seed else None
+        done = simulate(Model(job.case, mesh, scale), progress=_Silent())
+    wanted = (key for key in done.history if key in ("phase", "time") or key.endswith("settlement"))
+    return plain({"summary": done.summary, "history": {key: done.history[key] for key in wanted}})
+
+
+class _Silent(Progress):
+    """A run's warnings travel in its summary."""
+
+    def _warning(self, warning: str) -> None:
+        pass
