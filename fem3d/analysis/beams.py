@@ -31,7 +31,8 @@ class BeamStructure(Member):
     def __init__(self, name: str, drawing: "Drawing") -> None:
         beam = drawing.case.beams[name]
         self.name, self.gamma, self.size = name, beam.gamma, np.array(beam.section)
-        self.section, self.half_width = BeamSection.rectangle(*beam.section, beam.E, beam.nu), max(beam.section) / 2
+        width, depth = beam.section
+        self.section, self.half_width = BeamSection.rectangle(width, depth, beam.E, beam.nu), max(width, depth) / 2
         chains = [drawing.nodes(name, start, end) for start, end in drawing.legs[name]]
         points, lasts = np.vstack(chains), np.cumsum([len(chain) for chain in chains]) - 1
         same = groups(len(points), *cKDTree(points).query_pairs(JOINT / 20, output_type="ndarray").T)
@@ -61,7 +62,7 @@ class BeamStructure(Member):
         axes = self.axes[cells, 1:].copy()
         axes[..., 2] = 0
         standing = layout.model.locator.locate(self.ends[cells, ends], layout.active)[0] >= 0
-        grip = Grip(self, layout, cells[standing], ends[standing, None], SOLE * self.size @ axes[standing])
+        grip = Grip(self, layout, cells[standing], ends[standing, None] * 1.0, SOLE * self.size @ axes[standing])
         nodes = self.cells[cells, ends][standing][grip.kept]
         return [Sole(grip, nodes, self.size), Foot(grip, nodes, self.size, True)] if len(grip) else []
 

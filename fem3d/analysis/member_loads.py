@@ -74,7 +74,8 @@ def bare_legs(layout: Layout, load: LineLoad) -> Iterator[tuple[Floats, Floats]]
 
 def line_loads(layout: Layout) -> dict[Member, Floats]:
     """(cells, 3) per metre on each active member."""
-    stage, loads = layout.stage, {member: np.zeros((len(member.cells), 3)) for member in layout.members}
+    stage = layout.stage
+    loads: dict[Member, Floats] = {member: np.zeros((len(member.cells), 3)) for member in layout.members}
     for name, load in layout.model.case.loads.items():
         if isinstance(load, LineLoad) and name in stage.active:
             for start, end in pairwise(np.array(load.line) - layout.model.mesh.origin):

@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 
 from fem3d.analysis.structure import Structure
 from fem3d.arrays import Bools, Floats, Ints
-from fem3d.case import AreaLoad, Case, LineLoad
+from fem3d.case import AreaLoad, Case, Displacement, LineLoad
 from fem3d.elements.beam import BeamSection, beam_axes, beam_forces, beam_load, beam_stiffness
 
 REACH = 0.025  # m: nearer than this is on a member, since the mesher may move a level by 20 mm
@@ -81,8 +81,8 @@ def marks(case: Case, origin: Floats) -> Floats:
     places += [vertex for load in case.loads.values() if isinstance(load, LineLoad) for vertex in load.line]
     places += [vertex for beam in case.beams.values() for vertex in beam.line]
     places += [(*at, z) for name, piles in case.piles.items() for at in case.pile_positions(name) for z in piles.z]
-    for shape in (*case.displacements.values(), *(load for load in case.loads.values() if isinstance(load, AreaLoad))):
-        if shape.has_shape and shape.z is not None:
+    for shape in (*case.displacements.values(), *case.loads.values()):
+        if isinstance(shape, AreaLoad | Displacement) and shape.has_shape and shape.z is not None:
             places.append((*shape.outline().centroid.coords[0], shape.z))
     return np.array(places).reshape(-1, 3) - origin
 

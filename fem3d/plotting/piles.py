@@ -1,6 +1,7 @@
 """The forces in piles and beams."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -36,9 +37,9 @@ def draw_piles(path: Path, snapshot: Snapshot) -> None:
         for pile in piles:
             profile, colour = pile.profile(), marked.get(pile.name)
             name = f"{label(pile.name)} at ({pile.at[0]:.10g}, {pile.at[1]:.10g})"
-            style = {"color": colour, "label": name, "zorder": 3} if colour else {"color": CONCRETE, "linewidth": 0.7}
+            style: dict[str, Any] = {"label": name, "zorder": 3} if colour else {"linewidth": 0.7}
             for key, (_, factor) in WITH_DEPTH.items():
-                panels[key].plot(factor * profile[key], profile["z"], linestyle="-", **style)
+                panels[key].plot(factor * profile[key], profile["z"], color=colour or CONCRETE, linestyle="-", **style)
         for key, (title, _) in WITH_DEPTH.items():
             panels[key].axvline(0, color=INK, linewidth=0.6)
             panels[key].set(xlabel=title)

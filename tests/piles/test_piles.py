@@ -7,6 +7,7 @@ from matplotlib.image import imread
 import fem3d
 from fem3d.errors import InputError
 from fem3d.plotting.catalogue import catalogue
+from fem3d.plotting.report.page import write_report
 from fem3d.verification.cases import elastic, ground, mohr_coulomb, patch, stage
 
 AREA, PERIMETER = pi * 0.25**2, pi * 0.5
@@ -208,3 +209,11 @@ def test_piles_and_beams_have_their_figures(run, site):
     for name in ("piles.png", "beams.png"):
         drawn[name].draw(results.folder / name)
         assert imread(results.folder / name).std() > 0.05
+
+
+def test_the_report_lists_each_pile_and_the_share_of_the_raft(run, site):
+    cap = {"rectangle": [4, 4, 6, 6], "z": 0} | SLAB
+    results = run.solve(site(stage("load", "p", "cap", "load"), rafts={"cap": cap}, loads={"load": down(100)}))
+    phase, page = results.summary["phases"][-1], write_report(results).read_text(encoding="utf-8")
+    assert f"{pile(phase)['load']:.0f}<" in page.partition(">p-1<")[2].partition("</tr>")[0]
+    assert f"{100 * phase['rafts']['cap']['load_share']:.0f}<" in page.partition("On its underside")[2][:500]

@@ -84,7 +84,7 @@ def pile_stiffness(run: Runner) -> Iterator[Check]:
 @problem("piles", "The same piles meshed as solids")
 def piled_raft(run: Runner) -> Iterator[Check]:
     """A raft 8 m square on nine piles at 3 m centres, of which the model holds a quarter."""
-    places, total = list(product((0, 3), repeat=2)), 100.0 * 8**2
+    places, total = list(product((0, 3), (0, 3))), 100.0 * 8**2
     case = ground((30, 30), (30, SOIL)) | {"piles": _piles(*places), "loads": {"floor": patch(4, 4, pressure=100)}}
     case["rafts"] = {"raft": patch(4, 4, thickness=0.6, **STEM)}
     case["phases"] = [START, stage("load", "piles", "raft", "floor")]
@@ -102,7 +102,7 @@ def piled_raft(run: Runner) -> Iterator[Check]:
 def cantilever(run: Runner) -> Iterator[Check]:
     """A column on a rigid, fixed raft, under a force, a moment or a line load."""
     height, section = 3.0, (0.4, 0.8)
-    case = ground((6, 6), (2, SOIL)) | {"mesh": {"size": 1}, "probes": {"top": [3, 3, height]}}
+    case: Keys = ground((6, 6), (2, SOIL)) | {"mesh": {"size": 1}, "probes": {"top": [3, 3, height]}}
     foot, line = {"rectangle": [2, 2, 4, 4], "z": 0}, [[3, 3, 0], [3, 3, height]]
     case["rafts"] = {"raft": foot | STEM | {"thickness": 1}}
     case["displacements"] = {"fixed": foot | {"ux": 0, "uy": 0, "uz": 0}}
