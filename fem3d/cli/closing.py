@@ -7,11 +7,10 @@ import typer
 
 from fem3d.cli.shared import print_table
 from fem3d.hand.limits import format_value
+from fem3d.plotting.wording import MEASURES, NOTICEABLE, SLOPES, with_error
 
 Summary = dict[str, Any]
 SETTLEMENTS = ("max_settlement", "mean_settlement", "differential_settlement")
-SLOPES = ("tilt", "angular_distortion", "overall_distortion")
-NOTICEABLE = 5e-5  # m
 
 
 def _number(value: float | None, scale: float = 1.0, digits: int = 1) -> str:
@@ -43,6 +42,8 @@ def print_closing(summary: Summary) -> None:
     _others(last, after)
     _hand(summary["hand"])
     _limits(summary)
+    if "convergence" in summary:
+        _error_bars(summary["convergence"])
     for phase in summary["phases"]:
         if phase["status"] != "converged":
             where = " near ({:.1f}, {:.1f}, {:.1f})".format(*phase["mechanism"]) if phase["mechanism"] else ""
@@ -146,6 +147,31 @@ def _hand(rafts: Summary) -> None:
         rows,
         text_columns=2,
     )
+
+
+def _error_bars(found: Summary) -> None:
+    rows = [
+        [str(number), f"{mesh['nodes']:,}", f"{mesh['unknowns']:,}", _number(mesh["max_settlement"], 1000, 2)]
+        for number, mesh in enumerate(found["meshes"], start=1)
+    ]
+    _table("Refinement", ["mesh", "nodes", "unknowns", "largest settlement mm"], rows)
+    header = ["largest mm", "mean mm", "differential mm", "tilt", "distortion (a)", "distortion (b)", "heave mm"]
+    parts = [("whole model", found)]
+    for name, raft in found["rafts"].items():
+        parts.append((name, raft))
+        if any(abs(raft[key]["value"] - raft["since_placed"][key]["value"]) > NOTICEABLE for key in SETTLEMENTS):
+            parts.append(("  since placed", raft["since_placed"]))
+    rows = [[name, *(_bar(key, bars) for key in (*MEASURES, "max_heave"))] for name, bars in parts]
+    _table(f"With the error due to the mesh and the steps, after {found['phase']}", ["", *header], rows)
+    parts = [*found["probes"].items(), *found["displacements"].items()]
+    rows = [[name, _bar("settlement", bars), _bar("force", bars)] for name, bars in parts]
+    _table("Likewise", ["at", "settlement mm", "force kN"], rows)
+    typer.echo(f"\n{found['message']}\n{found['wider_box']['message']}")
+
+
+def _bar(key: str, bars: Summary) -> str:
+    """In ASCII, which every terminal has."""
+    return with_error(key, bars[key]).replace("±", "+/-").replace("−", "-") if key in bars else "-"
 
 
 def _limits(summary: Summary) -> None:

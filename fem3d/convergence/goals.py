@@ -24,6 +24,7 @@ OF_RAFTS = (
     "angular_distortion",
     "overall_distortion",
 )
+PLACED = "since_placed"
 MINOR = 0.25  # a settlement under this share of the largest movement is held to the target of that share
 FORCE = 100.0  # kN in all, on the adjoint
 
@@ -38,7 +39,9 @@ class Singularity(NamedTuple):
 def quantities(phase: Summary) -> dict[Key, float]:
     """From a phase's summary. A prescribed displacement has the size of its force."""
     found: dict[Key, float] = {key: phase[key[0]] for key in (SETTLEMENT, HEAVE)}
-    found |= {("rafts", name, key): raft[key] for name, raft in phase["rafts"].items() for key in OF_RAFTS}
+    for name, raft in phase["rafts"].items():
+        found |= {("rafts", name, key): raft[key] for key in OF_RAFTS}
+        found |= {("rafts", name, PLACED, key): raft[PLACED][key] for key in OF_RAFTS}
     for name, probe in phase["probes"].items():
         if probe["settlement"] is not None:
             found["probes", name, "settlement"] = probe["settlement"]
@@ -48,7 +51,11 @@ def quantities(phase: Summary) -> dict[Key, float]:
 
 
 def scales(values: dict[Key, float]) -> dict[Key, float]:
-    """For each quantity that must meet the target, what the target is a share of."""
+    """For each quantity that must meet the target, what the target is a share of.
+
+    A raft counts by its movement since it was placed: the ground that it was cast on may have had a step in it.
+    """
+    values = {key: value for key, value in values.items() if key[0] != "rafts" or key[2] == PLACED}
     moves = {key: abs(value) for key, value in values.items() if key[-1] in (*OF_RAFTS[:2], "settlement", *HEAVE)}
     forces = {key: value for key, value in values.items() if key[-1] == "force"}
     largest = max([1e-6, *moves.values()])
@@ -104,10 +111,10 @@ def goal_weights(solution: Solution, needs: dict[Key, float]) -> Floats:
         else:
             if key[0] == "probes":
                 offsets = model.points + model.mesh.origin - model.case.probes[key[1]]
-                node = np.where(live, np.linalg.norm(offsets, axis=1), np.inf).argmin()
+                node = int(np.where(live, np.linalg.norm(offsets, axis=1), np.inf).argmin())
             elif key[0] == "rafts":
                 nodes = model.plates[key[1]].nodes
-                node = nodes[end.displacement[nodes, 2].argmin()]
+                node = nodes[(end.displacement[nodes] - end.placed[key[1]])[:, 2].argmin()]
             else:
                 node = extremes[key]
             own += live & (np.abs(points - points[node]).max(axis=1) < 1e-9)  # right across a slice or a column

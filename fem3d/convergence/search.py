@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
+from fem3d.analysis.driver import NONLINEAR_TOLERANCE
 from fem3d.arrays import Floats
 from fem3d.case import Case
 from fem3d.convergence.bars import FEWEST_MESHES
@@ -22,7 +23,8 @@ LEAST_GROWTH = 1.3  # below which two meshes say little of each other
 SHRINK = 0.9  # of the case's own sizes, from one mesh to the next
 MOST_MESHES = 8
 STEP_SHARE = 0.25  # of the target, that the steps may use up
-STEP_DOUBLINGS = 4
+STEP_DOUBLINGS = 3
+TIGHTEST = 2e-6  # the solver's tolerance
 
 Stop = Literal["target", "budget", "meshes", "mesher", "collapsed", "not_converged"]
 
@@ -62,12 +64,13 @@ class Finding:
 
 
 def with_steps(case: Case, factor: float) -> Case:
-    """The case with `factor` times its steps, and its tolerance tightened to match."""
+    """The case with `factor` times its steps, and its tolerance divided by the cube of that."""
     if factor == 1:
         return case
     solver = case.solver
-    tighter = {"step_refinement": solver.step_refinement * factor}
-    tighter |= {"tolerance": solver.tolerance / factor} if solver.tolerance else {}
+    usual = solver.tolerance or NONLINEAR_TOLERANCE / max(solver.step_refinement, 1)
+    tolerance = min(usual, max(usual / factor**3, TIGHTEST))
+    tighter = {"step_refinement": solver.step_refinement * factor, "tolerance": tolerance}
     return case.model_copy(update={"solver": solver.model_copy(update=tighter)})
 
 

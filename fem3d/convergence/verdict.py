@@ -4,7 +4,7 @@ from typing import Any
 
 from fem3d.convergence.bars import FEWEST_MESHES
 from fem3d.convergence.evidence import Evidence
-from fem3d.convergence.goals import SETTLEMENT, Key, Summary
+from fem3d.convergence.goals import PLACED, SETTLEMENT, Key, Summary
 from fem3d.convergence.search import MOST_MESHES, Finding
 
 TITLES = {
@@ -14,6 +14,7 @@ TITLES = {
     "settlement": "settlement",
     "force": "force",
 }
+LIMITED = {"settlement": "max_settlement", "differential": "differential_settlement"}
 OWNERS = {"rafts": "of raft", "probes": "at probe", "displacements": "of"}
 
 
@@ -44,6 +45,18 @@ def describe(finding: Finding, phase: Summary, target: float, budget: int) -> tu
     entry["wider_box"], too_narrow = _box(evidence, target)
     warnings = [] if status == "converged" else [message]
     return entry, [*warnings, *[entry["wider_box"]["message"]] * too_narrow]
+
+
+def close_calls(limits: dict[str, list[Summary]], entry: Summary) -> list[str]:
+    """A warning for each limit that lies within the error bar of the value checked against it."""
+    return [
+        f"The {check['title'].lower()} of raft '{name}' is nearer to its limit than its error bar: too close to call."
+        for name, bars in entry["rafts"].items()
+        for check in limits.get(name, ())
+        if check["phase"] == entry["phase"]
+        and abs(abs(check["value"]) - check["limit"])
+        < (bars[PLACED][LIMITED.get(check["quantity"], check["quantity"])]["error"] or 0)
+    ]
 
 
 def _put(tree: Summary, key: Key, value: Any) -> None:

@@ -83,7 +83,7 @@ def widened(mesh: Mesh, axis: int, distance: float) -> Mesh:
     tets = np.vstack([mesh.tets[:, :4], *(numbers[pattern + step * len(nodes)] for step in range(count))])
     parent = np.r_[np.arange(len(mesh.tets)), np.tile(np.repeat(element, 3), count)]
     points = np.vstack([points, *added])
-    volumes = {name: np.flatnonzero(np.isin(parent, each)) for name, each in mesh.volumes.items()}
+    volumes: dict[str, Ints] = {name: np.flatnonzero(np.isin(parent, each)) for name, each in mesh.volumes.items()}
     return _quadratic(
         replace(mesh, points=points, tets=oriented(points, tets), layer=mesh.layer[parent], volumes=volumes)
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -90,7 +91,7 @@ def draw_mechanism(path: Path, snapshot: Snapshot, planes: Sequence[Plane]) -> N
         for frame, soil, sheet, share in zip(frames, soils, sheets, shares, strict=True):
             _fill(frame, sheet, share, scale)
             frame.add_context(soil)
-            _arrows(frame, sheet, largest)
+            _arrows(frame, sheet, float(largest))
         scale.add_bar(figure, [frame.axes for frame in frames], "Movement in the last step, as a share of the largest")
 
 
@@ -148,7 +149,7 @@ def _mark_extremes(frame: Frame, field: str, corners: Floats, values: Floats) ->
             continue
         equals = corners[sign * values >= peak * (1 - 1e-6)]
         point = equals[np.linalg.norm(equals - equals.mean(axis=0), axis=1).argmin()]
-        number = millimetres(sign * peak / 1e3) if unit == "mm" else figures(sign * peak)
+        number = millimetres(float(sign * peak / 1e3)) if unit == "mm" else figures(float(sign * peak))
         heave = field == "settlement" and sign < 0
         frame.mark(point, f"heave {number[1:]} mm" if heave else f"{word} {number} {unit}".strip())
 
@@ -164,5 +165,5 @@ def _arrows(frame: Frame, sheet: Sheet, largest: float) -> None:
     chosen = chosen[np.hypot(*moves[chosen].T) > 0.1]
     if len(chosen):
         x, y = frame.flat(points[chosen]).T
-        style = {"color": "white", "edgecolor": INK, "linewidth": 0.4, "width": 0.02, "units": "inches"}
+        style: dict[str, Any] = {"color": "white", "edgecolor": INK, "linewidth": 0.4, "width": 0.02, "units": "inches"}
         frame.axes.quiver(x, y, *moves[chosen].T, scale=4.5, scale_units="inches", zorder=7, headwidth=3.5, **style)

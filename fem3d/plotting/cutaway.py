@@ -6,7 +6,7 @@ from operator import add
 
 import numpy as np
 
-from fem3d.arrays import Floats
+from fem3d.arrays import Bools, Floats
 from fem3d.elements.shapes import area_vectors
 from fem3d.plotting.sheets import Plane, Sheet
 from fem3d.plotting.snapshot import Snapshot
@@ -27,7 +27,7 @@ class Cutaway:
         return (self.through - self.box[0])[:2] / np.ptp(self.box, axis=0)[:2]
 
     @cached_property
-    def _at_side(self) -> Floats:
+    def _at_side(self) -> Bools:
         return np.minimum(self._share, 1 - self._share) < AT_SIDE
 
     @cached_property

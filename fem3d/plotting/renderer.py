@@ -3,6 +3,7 @@
 import pickle
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyvista
@@ -12,8 +13,8 @@ from fem3d.plotting.scene import Scene
 
 def _stage(plotter: pyvista.Plotter, scene: Scene, live: bool) -> None:
     plotter.set_background("white")
-    bands = {"cmap": scene.colours, "clim": scene.levels[[0, -1]], "n_colors": len(scene.colours)}
-    bar = {"title": scene.key, "n_labels": len(scene.levels), "fmt": "{:.4g}", "width": 0.8, "position_x": 0.1}
+    bands: dict[str, Any] = {"cmap": scene.colours, "clim": scene.levels[[0, -1]], "n_colors": len(scene.colours)}
+    bar: Any = {"title": scene.key, "n_labels": len(scene.levels), "fmt": "{:.4g}", "width": 0.8, "position_x": 0.1}
     # In a parallel view, a step towards the eye keeps lines clear of their surface and does not shift them.
     lift = 0.0 if live else 0.004 * np.ptp(scene.window, axis=0).max() * scene.axes[2]
     plotter.add_light(pyvista.Light(position=(-0.35, 0.75, 1.0), light_type="camera light"))
@@ -23,8 +24,8 @@ def _stage(plotter: pyvista.Plotter, scene: Scene, live: bool) -> None:
             lines = pyvista.PolyData(part.points + lift, lines=cells)
             plotter.add_mesh(lines, color=part.colour, line_width=part.width, lighting=False)
             continue
-        paint = {"color": part.colour} if part.values is None else {"scalars": part.values, **bands}
-        light = {"ambient": 0.76, "diffuse": 0.25}
+        paint: dict[str, Any] = {"color": part.colour} if part.values is None else {"scalars": part.values, **bands}
+        light: dict[str, Any] = {"ambient": 0.76, "diffuse": 0.25}
         plotter.add_mesh(
             pyvista.PolyData(part.points, cells), show_scalar_bar=live, scalar_bar_args=bar, **paint, **light
         )
@@ -41,7 +42,7 @@ def _save(scenes: list[Scene], folder: Path) -> None:
         plotter = pyvista.Plotter(off_screen=True, lighting="none", window_size=list(scene.pixels))
         plotter.disable_anti_aliasing()
         _stage(plotter, scene, live=False)
-        np.save(folder / f"{index}.npy", plotter.screenshot(return_img=True))
+        np.save(folder / f"{index}.npy", np.asarray(plotter.screenshot(return_img=True)))
         plotter.close()
 
 

@@ -64,7 +64,7 @@ class Sheet:
     def beyond(self, plane: Plane, side: int) -> "Sheet":
         """The part on the higher (1) or lower (-1) side of a plane."""
         height = side * (self.corners[..., plane.axis] - plane.at)
-        whole = (height > -10 * NUDGE).all(axis=1)
+        whole = np.asarray((height > -10 * NUDGE).all(axis=1))
         crossing = self[~whole & (height > 10 * NUDGE).any(axis=1)]
         if not len(crossing):
             return self[whole]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,7 +21,7 @@ from fem3d.plotting.snapshot import Snapshot
 from fem3d.plotting.strata import add_key, soil_colours
 from fem3d.plotting.style import CONCRETE, GREY, INK, chart
 from fem3d.plotting.wording import plain
-from fem3d.results.fields import FIELDS
+from fem3d.results.fields import FIELDS, Basic
 
 ELEVATION, TURN = np.radians(28), np.radians(35)
 PIXELS = 1900  # across; the picture is then scaled down, which smooths its lines
@@ -64,7 +65,7 @@ class SolidView:
         length = np.linalg.norm(place(high) - place(low)) * inches_per_metre
         ticks = MaxNLocator(int(np.clip(length / (0.25 if axis == 2 else 0.4), 1, 7)), steps=[1, 2, 5, 10])
         axes.plot(*np.array([place(low), place(high)]).T, color=GREY, lw=0.7, ls="-", clip_on=False)
-        style = {"textcoords": "offset points", "va": "center", "annotation_clip": False}
+        style: dict[str, Any] = {"textcoords": "offset points", "va": "center", "annotation_clip": False}
         side = "right" if outward[0] < 0 else "left"
         clear = 0.15 / length * (high - low) if axis == 2 else -1e-6  # of the ticks along the bottom edges
         for tick in (tick for tick in ticks.tick_values(low, high) if low + clear <= tick <= high + 1e-6):
@@ -72,7 +73,7 @@ class SolidView:
             axes.plot(*ends.T, color=GREY, lw=0.7, ls="-", clip_on=False)
             axes.annotate(plain(tick), tuple(place(tick)), tuple(9 * outward), ha=side, fontsize=7.5, **style)
         away = (22 + 4.5 * len(plain(high, 0))) * outward
-        text = {"rotation": 90 if axis == 2 else 0, "ha": side}
+        text: dict[str, Any] = {"rotation": 90 if axis == 2 else 0, "ha": side}
         axes.annotate(AXIS_LABELS[axis], tuple(place((low + high) / 2)), tuple(away), **text, **style)
 
 
@@ -93,7 +94,7 @@ def mesh_view(snapshot: Snapshot) -> SolidView:
 
 def field_view(snapshot: Snapshot, field: str, title: str | None = None) -> SolidView:
     """A field on the deformed mesh. The mechanism is drawn on the shape of the last step's movement."""
-    movement = "increment" if field == "mechanism" else "displacement"
+    movement: Basic = "increment" if field == "mechanism" else "displacement"
     lengths = np.nan_to_num(np.linalg.norm(snapshot.at_nodes(movement), axis=1))
     box = around([noticeable(snapshot.geometry.points, lengths), snapshot.structure_points()], snapshot.bounds)
     block = open_block(snapshot, box, snapshot.peak(lengths) if field == "mechanism" else None)

@@ -1,7 +1,9 @@
 """The site as it was described: its plan, the borehole logs and a section of the interpolated ground."""
 
+from collections.abc import Mapping
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -20,7 +22,7 @@ from fem3d.plotting.wording import label, plain
 
 LOGS_PER_FIGURE = 6
 STATIONS = 400  # along a section
-WATER_LINE = {"color": WATER, "linestyle": "--", "linewidth": 1.0, "label": "Water table"}
+WATER_LINE: dict[str, Any] = {"color": WATER, "linestyle": "--", "linewidth": 1.0, "label": "Water table"}
 
 
 def soil_colours(case: Case) -> dict[str, str]:
@@ -101,7 +103,7 @@ def section_line(case: Case, ground: Ground) -> Floats:
 def draw_ground_section(path: Path, case: Case, ground: Ground) -> None:
     """The interpolated layers and water table along `section_line`, with the boreholes projected on to it."""
     ends, colours = section_line(case, ground), soil_colours(case)
-    xy, length = np.linspace(*ends, STATIONS), float(np.linalg.norm(ends[1] - ends[0]))
+    xy, length = np.linspace(ends[0], ends[1], STATIONS), float(np.linalg.norm(ends[1] - ends[0]))
     along, levels, water = np.linspace(0, length, STATIONS), ground.boundaries(xy), ground.water_level(xy)
     start, end = (f"({plain(x)}, {plain(y)})" for x, y in ends)
     with chart(path, "Ground section 1–1", 4.0, subtitle=f"From {start} to {end}") as figure:
@@ -115,7 +117,7 @@ def draw_ground_section(path: Path, case: Case, ground: Ground) -> None:
             xlim=(-0.02 * length, 1.02 * length),
             xlabel="Distance along the section, m (the two axes are not to one scale)",
         )
-        axes.set_ylim(ground.base, axes.dataLim.y1 + 0.15 * np.ptp(levels))
+        axes.set_ylim(ground.base, axes.dataLim.y1 + 0.25 * np.ptp(levels))
         axes.set_ylabel("Level z, m")
         add_key(figure, {material: colours[material] for _, material in ground.layers}, *others)
 
@@ -140,18 +142,24 @@ def _foundations(axes: Axes, case: Case, xy: Floats, along: Floats) -> list[Line
 def _projected_holes(axes: Axes, case: Case, ends: Floats) -> None:
     """Each log as a narrow column, with its distance from the section."""
     length, colours = np.linalg.norm(ends[1] - ends[0]), soil_colours(case)
-    (east, north), named = (ends[1] - ends[0]) / length, []
+    east, north = (ends[1] - ends[0]) / length
+    rows: list[list[float]] = [[], []]  # of labels: a neighbour's goes above
     for name, hole in case.boreholes.items():
         along, off = (np.array(hole.at or ends[0] - length) - ends[0]) @ [[east, -north], [north, east]]
         if hole.at is None or not 0 <= along <= length:
             continue
         levels = hole.ground - np.array([0, *(layer.to for layer in hole.layers)])
-        paint = {"color": [colours[layer.material] for layer in hole.layers], "edgecolor": INK, "linewidth": 0.6}
+        paint: dict[str, Any] = {
+            "color": [colours[layer.material] for layer in hole.layers],
+            "edgecolor": INK,
+            "linewidth": 0.6,
+        }
         axes.bar(along, np.diff(levels), 0.014 * length, levels[:-1], zorder=3, **paint)
-        if all(abs(along - other) > 0.09 * length for other in named):
-            named.append(along)
+        if free := [i for i, row in enumerate(rows) if all(abs(along - other) > 0.09 * length for other in row)]:
+            rows[free[0]].append(along)
             text = label(name, 12) + (f"\n{abs(off):.0f} m off" if abs(off) >= 0.5 else "")
-            axes.annotate(text, (along, hole.ground), (0, 3), textcoords="offset points", ha="center", fontsize=7)
+            lift = 0, 3 + 19 * free[0]
+            axes.annotate(text, (along, hole.ground), lift, textcoords="offset points", ha="center", fontsize=7)
 
 
 def draw_site_plan(path: Path, case: Case, ground: Ground) -> None:
@@ -175,7 +183,7 @@ def draw_site_plan(path: Path, case: Case, ground: Ground) -> None:
 
 
 def _plan_shapes(axes: Axes, case: Case) -> None:
-    styles = (
+    styles: tuple[tuple[Mapping[str, Any], dict[str, Any]], ...] = (
         (case.rafts, {"facecolor": CONCRETE, "label": "Raft"}),
         (case.volumes, {"facecolor": "none", "linestyle": ":", "label": "Dug or filled"}),
         (case.loads, {"facecolor": "none", "edgecolor": SERIES[1], "hatch": "//", "label": "Area load"}),
@@ -183,7 +191,7 @@ def _plan_shapes(axes: Axes, case: Case) -> None:
     )
     for shapes, style in styles:
         for shape in (shape for shape in shapes.values() if isinstance(shape, Shaped) and shape.has_shape):
-            axes.fill(*shape.outline().exterior.xy, linewidth=0.7, **{"edgecolor": INK} | style)
+            axes.fill(*shape.outline().exterior.xy, linewidth=0.7, **dict[str, Any](edgecolor=INK) | style)
     for name, raft in case.rafts.items():
         if raft.has_shape:
             x, y = max(raft.outline().exterior.coords, key=lambda corner: corner[1] - corner[0])

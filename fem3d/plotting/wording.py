@@ -3,7 +3,19 @@
 import math
 from typing import Any
 
+from fem3d.hand.limits import format_value
+
 OUTCOMES = {"converged": "converged", "collapsed": "collapsed", "not_converged": "did not converge"}
+MEASURES = {
+    "max_settlement": "Largest, mm",
+    "mean_settlement": "Mean, mm",
+    "differential_settlement": "Differential, mm",
+    "tilt": "Tilt",
+    "angular_distortion": "Angular distortion",
+    "overall_distortion": "Overall distortion",
+}
+NOTICEABLE = 5e-5  # m
+SLOPES = ("tilt", "angular_distortion", "overall_distortion")
 
 
 def fixed(value: float | None, decimals: int = 1) -> str:
@@ -31,6 +43,25 @@ def millimetres(metres: float | None) -> str:
     if metres is not None and 1e-6 < abs(metres) < 1e-3:
         return figures(1e3 * metres, 2)
     return fixed(None if metres is None else 1e3 * metres)
+
+
+def measure(key: str, value: float) -> str:
+    """A quantity of the summary: a slope as 1/500, a force in kN, and any other in mm."""
+    if key in SLOPES:
+        return format_value("angular_distortion", value)
+    return fixed(value) if key == "force" else millimetres(value)
+
+
+def with_error(key: str, bar: dict[str, Any]) -> str:
+    """A quantity and its error, which is rounded up. That of a slope is a share of it."""
+    text, error = measure(key, bar["value"]), bar["error"]
+    if error is None:
+        return f"{text} ± ?"
+    if key in SLOPES:
+        return text if text == "0" else f"{text} ± {math.ceil(100 * error / abs(bar['value']) - 1e-9)}%"
+    decimals = len(text.partition(".")[2])
+    shown = error * (1 if key == "force" else 1e3) * 10**decimals
+    return f"{text} ± {fixed(math.ceil(shown - 1e-9) / 10**decimals, decimals)}"
 
 
 def day(time: float) -> str:

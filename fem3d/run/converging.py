@@ -13,7 +13,7 @@ from fem3d.case import Case, Stage
 from fem3d.convergence.estimate import Solution
 from fem3d.convergence.evidence import Evidence
 from fem3d.convergence.search import Finding, Search, Trial
-from fem3d.convergence.verdict import describe
+from fem3d.convergence.verdict import close_calls, describe
 from fem3d.errors import InputError
 from fem3d.meshing.limits import BYTES_PER_UNKNOWN
 from fem3d.meshing.mesh import Mesh
@@ -80,7 +80,7 @@ def add_findings(summary: dict[str, Any], finding: Finding, aim: Aim) -> None:
     names = {stage.phase.name for stage in lineage(finding.case)}
     last = [phase for phase in summary["phases"] if phase["name"] in names][-1]
     summary["convergence"], warnings = describe(finding, last, aim.target, aim.budget)
-    summary["warnings"] = [*warnings, *summary["warnings"]]
+    summary["warnings"] = [*warnings, *close_calls(summary["limits"], summary["convergence"]), *summary["warnings"]]
     summary["notes"] = [note for note in summary["notes"] if "--converge" not in note]
 
 

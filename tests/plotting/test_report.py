@@ -4,6 +4,7 @@ from html.parser import HTMLParser
 
 import pytest
 
+import fem3d
 from fem3d.plotting.report import write_report
 
 
@@ -74,15 +75,14 @@ def test_a_failed_run_says_so_first(collapse):
     assert "Converged" not in text
 
 
-def test_error_bars_are_shown_when_there_are_some(pit, own_copy):
-    results, (name,) = own_copy(pit), pit.case.rafts
-    bars = {"max_settlement": {"value": 0.0512, "error": 0.0011}, "angular_distortion": {"value": 0.002, "error": 1e-4}}
-    results.summary["convergence"] = {"max_settlement": {"value": 0.0534, "error": None}, "rafts": {name: bars}}
-    write_report(results, figures=False)
-    page = Page(results)
-    assert page.cell("error-bars", name, "Largest, mm")[0] == "51.2 ± 1.1"
-    assert page.cell("error-bars", name, "Angular distortion")[0] == "1/500 ± 5%"
-    assert page.cell("error-bars", "Whole model", "Largest, mm")[0] == "53.4, no error bar"
+def test_error_bars_are_those_of_the_summary(column, tmp_path):
+    results = fem3d.solve(column.case, tmp_path / "out", threads=1, converge=True)
+    found, page = results.summary["convergence"], Page(results)
+    value, error = map(float, page.cell("error-bars", "Largest settlement, mm", "Result")[0].split("±"))
+    assert value == pytest.approx(1e3 * found["max_settlement"]["value"], abs=0.05)
+    assert 0 <= error - 1e3 * found["max_settlement"]["error"] < 0.1
+    assert found["message"] in page.text
+    assert (results.folder / "figures" / "refinement.png").exists()
 
 
 def test_the_report_of_tables_loads_no_drawing_library(column, own_copy):

@@ -3,18 +3,18 @@
 from typing import Any
 
 from fem3d.hand.limits import TITLES, format_value
+from fem3d.plotting.report.error_bars import bars_of, tile
 from fem3d.plotting.report.table import NONE, Cell, Table, table
-from fem3d.plotting.wording import OUTCOMES, day, fixed, millimetres, plain
+from fem3d.plotting.wording import MEASURES, NOTICEABLE, OUTCOMES, day, fixed, measure, millimetres, plain, with_error
 
 Summary = dict[str, Any]
-SETTLEMENTS = {"max_settlement": "Largest", "mean_settlement": "Mean", "differential_settlement": "Differential"}
-SLOPES = {"tilt": "Tilt", "angular_distortion": "Angular distortion", "overall_distortion": "Overall distortion"}
-NOTICEABLE = 5e-5  # m
+SETTLEMENTS = ("max_settlement", "mean_settlement", "differential_settlement")
 BALANCED = 1e-3
 
 
-def _measure(key: str, value: float | None) -> str:
-    return format_value("angular_distortion", value) if key in SLOPES and value is not None else millimetres(value)
+def _shown(key: str, values: Summary, bars: Summary) -> str:
+    """A value, with its error bar if there is one."""
+    return with_error(key, bars[key]) if key in bars else measure(key, values[key])
 
 
 def _after(phase: Summary) -> str:
@@ -41,13 +41,11 @@ def failures(summary: Summary) -> list[str]:
 
 def headlines(summary: Summary, phase: Summary) -> list[Cell]:
     """The few numbers that lead the report, each with its name as the detail."""
-    error = summary.get("convergence", {}).get("max_settlement")
-    largest = millimetres(phase["max_settlement"])
-    if error and error.get("error") is not None:
-        largest = f"{millimetres(error['value'])} ± {millimetres(error['error'])}"
+    bars = bars_of(summary, phase)
+    largest = _shown("max_settlement", phase, bars)
     found = [Cell(f"{largest} mm", "", f"Largest settlement, phase {phase['name']}")]
     if phase["max_heave"] > max(0.1 * phase["max_settlement"], NOTICEABLE):
-        found.append(Cell(f"{millimetres(phase['max_heave'])} mm", "", "Largest heave"))
+        found.append(Cell(f"{_shown('max_heave', phase, bars)} mm", "", "Largest heave"))
     for each in (each for each in summary["phases"] if each["safety_factor"] is not None):
         found.append(Cell(fixed(each["safety_factor"], 2), "", f"Safety factor, phase {each['name']}"))
     if checks := [check["passed"] for raft in summary["limits"].values() for check in raft]:
@@ -58,15 +56,16 @@ def headlines(summary: Summary, phase: Summary) -> list[Cell]:
         found.append(
             Cell(verdict, whole if all(checks) else "fail", "Limit checks" + " of converged phases" * (not whole))
         )
-    return found
+    return [*found, tile(summary)]
 
 
-def rafts(phase: Summary) -> list[Table]:
+def rafts(summary: Summary, phase: Summary) -> list[Table]:
     rows: list[list[str | Cell]] = []
+    bars = bars_of(summary, phase).get("rafts", {})
     for name, raft in phase["rafts"].items():
-        rows.append([name, *(_measure(key, raft[key]) for key in SETTLEMENTS | SLOPES)])
+        rows.append([name, *(_shown(key, raft, bars.get(name, {})) for key in MEASURES)])
         if any(abs(raft[key] - raft["since_placed"][key]) > NOTICEABLE for key in SETTLEMENTS):
-            since = (_measure(key, raft["since_placed"][key]) for key in SETTLEMENTS | SLOPES)
+            since = (_shown(key, raft["since_placed"], bars.get(name, {}).get("since_placed", {})) for key in MEASURES)
             rows.append([Cell(text, "aside") for text in ("since placed", *since)])
     stations = {"columns": "columns", "grid": "points of a grid"}
     between = " or ".join(sorted({stations[raft["distortion_between"]] for raft in phase["rafts"].values()}))
@@ -74,8 +73,8 @@ def rafts(phase: Summary) -> list[Table]:
         f"Angular distortion is between adjacent {between}, net of tilt. Overall distortion is the differential "
         "settlement over the distance in which it occurs."
     )
-    header = ["Raft", *(f"{title}, mm" for title in SETTLEMENTS.values()), *SLOPES.values()]
-    return table("rafts", f"Settlement {_after(phase)}", header, rows, notes=[note])
+    note += " ± is the error due to the mesh and the steps." * bool(bars)
+    return table("rafts", f"Settlement {_after(phase)}", ["Raft", *MEASURES.values()], rows, notes=[note])
 
 
 def verdicts(summary: Summary) -> list[Table]:
@@ -143,23 +142,6 @@ def hand_remarks(summary: Summary) -> list[Table]:
     return table("hand-remarks", "What the hand checks assume", ["Method", "Rafts", "Remark"], rows, words=3)
 
 
-def discretisation(summary: Summary) -> list[Table]:
-    """The values and error bars of `--converge`."""
-    found = summary.get("convergence", {})
-
-    def cell(key: str, bar: Summary | None) -> str:
-        if not bar or bar.get("error") is None:
-            return f"{_measure(key, bar['value'])}, no error bar" if bar else NONE
-        if key in SLOPES:
-            return _measure(key, bar["value"]) + (f" ± {bar['error'] / abs(bar['value']):.0%}" if bar["value"] else "")
-        return f"{millimetres(bar['value'])} ± {millimetres(bar['error'])}"
-
-    parts = [("Whole model", found), *found.get("rafts", {}).items()] if found else []
-    rows = [[name, *(cell(key, bars.get(key)) for key in SETTLEMENTS | SLOPES)] for name, bars in parts]
-    header = ["", *(f"{title}, mm" for title in SETTLEMENTS.values()), *SLOPES.values()]
-    return table("error-bars", "With the discretisation error", header, rows, notes=[found.get("message", "")])
-
-
 def phases(summary: Summary) -> list[Table]:
     def row(phase: Summary) -> list[str | Cell]:
         degrees = (phase[f"degree_of_{key}"] for key in ("dissipation", "settlement"))
@@ -182,11 +164,12 @@ def phases(summary: Summary) -> list[Table]:
     return table("phases", "Largest values in each phase", header, map(row, summary["phases"]), words=2)
 
 
-def probes(phase: Summary) -> list[Table]:
+def probes(summary: Summary, phase: Summary) -> list[Table]:
+    bars = bars_of(summary, phase).get("probes", {})
     rows = [
         [
             name,
-            millimetres(probe["settlement"]),
+            _shown("settlement", probe, bars[name]) if name in bars else millimetres(probe["settlement"]),
             *map(millimetres, (probe["displacement"] or [None, None])[:2]),
             fixed(probe["pore_pressure"] or None),
             fixed(probe["excess_pore_pressure"] or None),

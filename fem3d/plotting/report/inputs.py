@@ -132,7 +132,7 @@ def materials(case: Case) -> list[Table]:
     names, found = list(case.materials), []
     for start in range(0, len(names), SIDE_BY_SIDE):
         some = {name: case.materials[name] for name in names[start : start + SIDE_BY_SIDE]}
-        rows = [
+        rows: list[list[str | Cell]] = [
             [heading, Cell(PARAMETERS.get(key, ""), "aside"), *cells]
             for key, heading in _keys(some).items()
             if set(cells := [_cell(each, key) for each in some.values()]) != {Cell(NONE)}
@@ -153,7 +153,7 @@ def boreholes(case: Case) -> list[Table]:
     def layer(name: str, material: str, to: float) -> str:
         return f"{name}{f' ({material})' * (name != material)} to {to:g}"
 
-    rows = [
+    rows: list[list[str | Cell]] = [
         [
             name,
             "; ".join(layer(each.name, each.material, each.to) for each in hole.layers),
@@ -238,7 +238,7 @@ def settings(case: Case) -> list[Table]:
         ]
     for name, keys in listed.items():
         rows += [[f"{name}.{_heading(getattr(case, name), key)}", _cell(getattr(case, name), key)] for key in keys]
-    faces = [
+    faces: list[list[str | Cell]] = [
         [face, _cell(case.boundaries, face), Cell(flow, "" if case.given("flow") else "default")]
         for face, flow in case.flow.items()
     ]
@@ -255,7 +255,7 @@ def phases(case: Case) -> list[Table]:
         timed = phase.type == "consolidation"
         return [_cell(phase, key) if timed else Cell(NONE) for key in ("duration", "ramp")]
 
-    rows = [
+    rows: list[list[str | Cell]] = [
         [
             stage.phase.name,
             stage.phase.type,

@@ -111,7 +111,7 @@ def _state(snapshot: Snapshot, like: Cutaway, arrays: _Arrays) -> dict[str, Any]
         "scales": {name: {"levels": scale.levels.tolist(), "colours": scale.colours} for name, scale in scales.items()},
         "outlines": [sheet.rim().round(3).tolist() for sheet in snapshot.plates.values()],
         "beams": [snapshot.geometry.points[cells].round(3).tolist() for cells in snapshot.beams.values()],
-        "enlargement": enlargement(box, np.nanmax(snapshot.nodal("total_displacement"))),
+        "enlargement": enlargement(box, float(np.nanmax(snapshot.nodal("total_displacement")))),
     }
 
 
