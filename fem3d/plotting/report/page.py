@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from fem3d.plotting.index import FOLDER, Entry, read_index
-from fem3d.plotting.report import findings, inputs
+from fem3d.plotting.report import error_bars, findings, inputs, piles
 from fem3d.plotting.report.table import Table, table
 from fem3d.plotting.wording import main_phase
 from fem3d.results.files import write_text
@@ -68,15 +68,15 @@ def _template() -> Template:
 
 def _lead(summary: dict[str, Any], main: dict[str, Any]) -> list[Table]:
     """With no raft, the phases and the probes are the result."""
-    first = findings.rafts(main) or [*findings.phases(summary), *findings.probes(main)]
-    return [*first, *findings.pushes(main), *findings.discretisation(summary)]
+    first = findings.rafts(summary, main) or [*findings.phases(summary), *findings.probes(summary, main)]
+    return [*first, *findings.pushes(main)]
 
 
 def _chapters(results: Results, main: dict[str, Any] | None, entries: list[Entry]) -> list[Chapter]:
     case, summary, numbers = results.case, results.summary, count(1)
     counts = [[f"{summary['mesh'][key]:,}" for key in ("nodes", "elements", "unknowns")]]
     described = [inputs.materials, inputs.structures, inputs.loads, inputs.phases, inputs.settings]
-    outcome = [*findings.phases(summary), *findings.probes(main)] if main and main["rafts"] else []
+    outcome = [*findings.phases(summary), *findings.probes(summary, main)] if main and main["rafts"] else []
     contents = {
         "inputs": ("Inputs", [each for part in described for each in part(case)]),
         "ground": (
@@ -86,10 +86,13 @@ def _chapters(results: Results, main: dict[str, Any] | None, entries: list[Entry
         "mesh": ("Mesh", table("counts", "Size", ["Nodes", "Elements", "Unknowns"], counts, words=0)),
         "settlement": ("Settlement", outcome),
         "time": ("Consolidation", []),
-        "structures": ("Structures", findings.structures(main) if main else []),
+        "structures": (
+            "Structures",
+            [*findings.structures(main), *piles.sharing(summary["phases"]), *piles.each_pile(main)] if main else [],
+        ),
         "plastic": ("Plasticity", []),
         "checks": ("Checks", [*findings.limit_details(summary), *findings.hand_remarks(summary)]),
-        "evidence": ("Convergence", findings.equilibrium(summary)),
+        "evidence": ("Convergence", [*error_bars.evidence(summary), *findings.equilibrium(summary)]),
         "versions": (
             "Versions",
             table("versions", "", list(summary["versions"]), [list(summary["versions"].values())], words=0),
@@ -99,9 +102,9 @@ def _chapters(results: Results, main: dict[str, Any] | None, entries: list[Entry
     remarks = {
         "inputs": ["Values in grey italics are defaults: the case does not give them."],
         "mesh": summary["notes"],
-        "evidence": []
-        if "convergence" in summary
-        else ["The error due to the mesh has not been estimated in this run."],
+        "evidence": [found["message"], found["wider_box"]["message"]]
+        if (found := summary.get("convergence"))
+        else ["The error due to the mesh has not been estimated in this run: `fem3d solve --converge` does that."],
     }
 
     def picture(entry: Entry) -> Picture:
