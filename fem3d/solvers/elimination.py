@@ -1,5 +1,6 @@
 """The order and the structure of a sparse Cholesky factorisation, from the matrix's graph alone."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,12 @@ class Tree(NamedTuple):
 
 def analyse(indptr: Ints, indices: Ints) -> Tree:
     """Order a symmetric graph by nested dissection, and find the supernodes of its factor."""
-    indptr, indices = indptr.astype(np.int64), indices.astype(np.int64)
+    return _analysed(indptr.astype(np.int32).tobytes(), indices.astype(np.int32).tobytes())
+
+
+@lru_cache(maxsize=6)  # phases, and the runs of a study, meet the same graphs again
+def _analysed(pointers: bytes, neighbours: bytes) -> Tree:
+    indptr, indices = (np.frombuffer(each, np.int32).astype(np.int64) for each in (pointers, neighbours))
     order = _dissect(indptr, indices)
     parent = _elimination_tree(indptr, indices, order, np.argsort(order))
     rank = _postorder(parent)
