@@ -14,6 +14,7 @@ import platformdirs
 PACKAGE = Path(__file__).parent
 # Reassociation lets sums use vector instructions; NaN and infinity keep their meaning, so they can be detected.
 OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "arcp", "nsz"}, "error_model": "numpy", "nogil": True}
+compiler: Any = numba.njit  # its declared type lacks the options that leave out wrappers
 
 
 @cache
@@ -39,11 +40,11 @@ def kernel(function: Callable[..., Any]) -> Any:
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, cache_folder(function.__module__.split(".")[1])
     try:
-        return numba.njit(cache=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+        return compiler(cache=True, no_cfunc_wrapper=True, **OPTIONS)(function)
     finally:
         config.CACHE_DIR = previous
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a small function that only kernels call. Pass it numbers and tuples rather than arrays where hot."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    return compiler(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)

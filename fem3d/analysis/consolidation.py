@@ -19,6 +19,7 @@ from fem3d.arrays import Floats
 GAMMA = 1 - 0.5**0.5
 ACCURACY = 0.012  # the embedded first-order estimate over the pressure; under 1 % in a pressure that has fallen to 2 %
 RAMP_STEPS = 4
+ALIKE = 1.5  # time steps within this factor have much the same equations
 LONGEST = 1e9  # days
 MOST_STEPS, MOST_CUTS = 1000, 7
 
@@ -29,6 +30,7 @@ class Pace:
 
     dt: float = 0.0
     span: float = 0.0  # of the last stage
+    flowing: float = 0.0  # the time over which water flowed in the last equations
     peak: float = 0.0  # the largest excess pore pressure so far
     size: float = 0.0  # the largest root of the pressure's energy so far
     creep: float = 0.0  # likewise, of the stress that creep releases in a stage
@@ -119,6 +121,9 @@ class Consolidation:
         matrix, offset = flow.storing(at.elapsed + dt)
         matrix.data += share * dt * flow.matrix.data
         corrector.set_pressure_matrix(matrix)
+        if not 1 / ALIKE < self.pace.flowing / (share * dt) < ALIKE:
+            self.driver.equilibrium.anderson.restart()
+        self.pace.flowing = share * dt
         offset += self.drained + share * dt * (flow.matrix @ self.system.pressures.start)
         demand = Demand(np.empty(0), self.system.laws._replace(dt=share * dt), matrix, offset)
         trend = share * dt / self.pace.span if at.elapsed not in (0.0, self.ramp) else 0.0
@@ -192,7 +197,7 @@ class Consolidation:
         pace.dt = min(max(dt * growth, 0.0 if wary else 0.02 * since), max(2 * since, dt))
         if flow.varies:
             flow.follow(response)
-        driver.equilibrium.corrector.follow(response, response, self.system.laws)
+        driver.equilibrium.follow(response)
         if elapsed in self.phase.outputs:
             driver.observer.output(state_at(driver, driver.position))
         notes = {"pace": np.array(astuple(pace)), "drained": self.drained}

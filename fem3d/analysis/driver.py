@@ -136,7 +136,7 @@ class Driver:
         numbers = np.array([at.fraction, at.elapsed, at.steps, self.equilibrium.iterations])
         arrays = {"x": response.x, "support": response.support, "volume": response.volume, "change": at.change}
         springs = {f"springs{i}": memory for i, memory in enumerate(response.springs)}
-        return arrays | response.soil._asdict() | springs | {"position": numbers}
+        return arrays | response.soil._asdict() | springs | self.equilibrium.anderson.saved() | {"position": numbers}
 
     def restore(self, saved: Checkpoint) -> None:
         soil = SoilState(*(saved[key] for key in SoilState._fields))
@@ -145,3 +145,4 @@ class Driver:
         fraction, elapsed, steps, iterations = saved["position"].tolist()
         self.position = Position(response, saved["change"], fraction, elapsed, int(steps))
         self.equilibrium.iterations = int(iterations)
+        self.equilibrium.anderson.restore(saved)

@@ -76,11 +76,24 @@ class Equilibrium:
         """The size of some forces: the root of twice the elastic energy that they would store."""
         return float(np.sqrt(abs(np.dot(*self.corrected(forces))))) if forces.any() else 0.0
 
+    def follow(self, response: Response) -> None:
+        """Let the preconditioner catch up with the stiffness at the end of a step."""
+        if self.corrector.follow(response, response, self.system.laws):
+            self.anderson.restart()
+
     def solve(self, task: Task) -> Attempt:
+        """What the iteration has learnt passes to the next step, unless this one fails or is steered."""
+        attempt = self._iterate(task)
+        if not attempt.converged or task.steer is not None:
+            self.anderson.restart()
+        return attempt
+
+    def _iterate(self, task: Task) -> Attempt:
         system, soil = self.system, self.system.blank()
         unknowns, demand, follow_at = np.append(task.guess, task.level), task.demand(task.level), FOLLOW_AFTER
         errors: list[float] = []  # the out-of-balance force over the load added, both by their energy
-        steering = self._restart(task)
+        steering = None if task.steer is None else self._restart(task)
+        self.anderson.carry_on()
         while True:
             level = float(unknowns[-1])
             demand = demand if steering is None else task.demand(level)
@@ -99,7 +112,7 @@ class Equilibrium:
             errors.append(float(np.sqrt(abs(residual @ correction)) / scale))
             local = system.largest_move(correction) / moved  # sees a small footing beside a large raft
             in_work = abs(residual[: system.split] @ step) / max(abs(work), scale**2)  # the error in a collapse load
-            error = float(np.max([errors[-1], local, in_work / 2]))
+            error = float(np.array([errors[-1], local, in_work / 2]).max())
             if (converged := self._verdict(task, error, errors, unknowns)) is not None:
                 self.error = error if converged else self.error
                 return Attempt(converged, response, level, len(errors), error)

@@ -55,10 +55,13 @@ class Loading:
         system, rate = self.system, np.pad(self.system.supports.motion, (0, self.system.pressures.count))
         if system.linear:
             return rate
-        laws = self.driver.equilibrium.corrector.linear_laws()
+        equilibrium = self.driver.equilibrium
+        laws = equilibrium.corrector.linear_laws()
         rest = system.respond(system.start, 0 * rate, laws, system.blank())
         demand = Demand(system.resistance(rest) + self.driver.drive, laws, self.matrix)
-        return self.driver.equilibrium.solve(Task(rest, rate, 1.0, lambda _: demand, self.scale, ROUGHLY)).response.x
+        found = equilibrium.solve(Task(rest, rate, 1.0, lambda _: demand, self.scale, ROUGHLY))
+        equilibrium.anderson.restart()
+        return found.response.x
 
     def run(self, saved: Checkpoint | None) -> Ending:
         driver = self.driver
@@ -119,7 +122,7 @@ class Loading:
         self.tip = Position(response, change, fraction, 0.0, self.tip.steps + 1)
         self.levels.append(attempt.level)
         self.moves.append(self.system.largest_move(response.x))
-        driver.equilibrium.corrector.follow(response, response, self.system.laws)
+        driver.equilibrium.follow(response)
         if highest:
             driver.position = self.tip
             notes = {"path": np.array([self.levels, self.moves]), "pace": np.array([self.gain, self.elastic_move])}

@@ -1,5 +1,8 @@
 """The multigrid cycle that stands in for the inverse of a phase's stiffness."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -45,7 +48,10 @@ class Preconditioner:
     def build(self, bulk: Floats, shear: Floats, extra: sparse.csr_array) -> TwoLevel:
         """For soil of these moduli, with the structures and springs in `extra`."""
         lame = bulk - 2 * shear / 3
-        jobs = (lambda: self._coarse_matrix(lame, shear, extra), lambda: self._smoother(lame, shear, extra))
+        jobs: list[Callable[[], Any]] = [
+            lambda: self._coarse_matrix(lame, shear, extra),
+            lambda: self._smoother(lame, shear, extra),
+        ]
         matrix, smoother = each(lambda job: job(), jobs)
         if self.coarse is None or not np.array_equal(self._pattern, matrix.indices):
             self.coarse, self._pattern = Cholesky(matrix), matrix.indices

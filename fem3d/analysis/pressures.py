@@ -95,7 +95,7 @@ class Pressures:
         return np.r_[corners[chosen[:, None] // 4, TET_FACES[chosen % 4, :3]].ravel(), corners[free].ravel()]
 
     def gather(self, at_corners: Floats) -> Floats:
-        return np.bincount(self.slots.ravel(), at_corners.ravel(), self.count + 1)[:-1]
+        return np.asarray(np.bincount(self.slots.ravel(), at_corners.ravel(), self.count + 1)[:-1], float)
 
     def excess(self, change: Floats) -> Floats:
         """(elements, 4) from the unknowns."""

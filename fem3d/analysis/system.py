@@ -92,7 +92,7 @@ class System:
         return forces
 
     def blank(self) -> SoilState:
-        return SoilState(*(np.empty_like(array) for array in self.soil.start))
+        return SoilState._make(map(np.zeros_like, self.soil.start))
 
     def respond(self, base: Response, change: Floats, laws: Laws, soil: SoilState) -> Response:
         """One step from the converged `base`, which is left as it is. The soil's new state is written into `soil`."""

@@ -38,7 +38,7 @@ class ElasticProduct:
 
 def _batches(part: Part, unknowns: Ints, numbers: Floats) -> Batches:
     def interleave(values: np.ndarray, kind: type) -> np.ndarray:
-        padded = np.pad(values[part.elements].astype(kind), ((0, -len(part.elements) % LANES), (0, 0)))
+        padded: np.ndarray = np.pad(values[part.elements].astype(kind), ((0, -len(part.elements) % LANES), (0, 0)))
         columns = values.shape[1]
         return padded.reshape(-1, LANES, columns).transpose(0, 2, 1).reshape(-1, columns * LANES)
 

@@ -10,9 +10,10 @@ import numpy as np
 from fem3d.arrays import Floats
 from fem3d.threads import each, shares
 
-DEPTH = 20
+DEPTH = 12
 RIDGE = 1e-6  # above the rounding of single-precision histories
 WORTH_A_THREAD = 30_000
+HISTORY = ("residual_changes", "target_changes", "gram")
 
 
 class Anderson:
@@ -26,29 +27,46 @@ class Anderson:
         self.restart()
 
     def restart(self) -> None:
-        """Forget the history: the equations or the preconditioner have changed."""
-        self.count = -1
+        """Forget the history: the stiffness or the preconditioner has changed."""
+        self.count, self.follows = 0, False
+
+    def carry_on(self) -> None:
+        """Take up another load on much the same stiffness. The history still tells which movements are soft."""
+        self.follows = False
+
+    def saved(self) -> dict[str, np.ndarray]:
+        """The history, for `restore`."""
+        used = min(self.count, DEPTH)
+        return {name: getattr(self, name)[:used] for name in HISTORY} | {"count": np.array(self.count)}
+
+    def restore(self, saved: dict[str, np.ndarray]) -> None:
+        self.count = int(saved["count"])
+        for name in HISTORY:
+            getattr(self, name)[: len(saved[name])] = saved[name]
 
     def mix(self, x: Floats, residual: Floats, correction: Floats) -> Floats:
         """The next iterate, given the residual at `x` and the preconditioner's correction for it."""
-        self.count += 1
+        follows, self.follows = self.follows, True  # a change is recorded only between iterates for one load
+        self.count += follows
         used, newest = min(self.count, DEPTH), (self.count - 1) % DEPTH
 
         def record(part: slice) -> Floats:
             target, single = x[part] + correction[part], correction[part].astype(np.float32, copy=False)
-            change = self.residual_changes[newest, part]
-            np.subtract(residual[part], self.residual[part], out=change, dtype=np.float32)
-            np.subtract(target, self.target[part], out=self.target_changes[newest, part])
-            own = change @ (single - self.correction[part])
+            change, own = self.residual_changes[newest, part], 0.0
+            if follows:
+                np.subtract(residual[part], self.residual[part], out=change, dtype=np.float32)
+                np.subtract(target, self.target[part], out=self.target_changes[newest, part])
+                own = change @ (single - self.correction[part])
             self.residual[part], self.target[part], self.correction[part] = residual[part], target, single
             return np.append(self.residual_changes[:used, part] @ single, [self.residual[part] @ single, own])
 
-        sums = np.sum(each(record, self.shares), axis=0, dtype=np.float64)
+        sums = np.array(each(record, self.shares), np.float64).sum(axis=0)
         if used == 0:
             return self.target.copy()
-        # By the symmetry of M, the new row of the Gram matrix is the change in the right-hand side.
-        self.gram[newest, :used] = self.gram[:used, newest] = sums[:used] - self.products[:used]
-        self.gram[newest, newest], self.products[:used] = sums[-1], sums[:used]
+        if follows:  # by the symmetry of M, the new row of the Gram matrix is the change in the right-hand side
+            self.gram[newest, :used] = self.gram[:used, newest] = sums[:used] - self.products[:used]
+            self.gram[newest, newest] = sums[-1]
+        self.products[:used] = sums[:used]
         weights, mixed = self._weights(used, abs(sums[-2])), np.empty_like(self.target)
 
         def combine(part: slice) -> None:

@@ -47,7 +47,8 @@ class Cholesky:
     def _share(self, threads: int) -> tuple[list[list[int]], Ints]:
         """Roots of subtrees for each thread, and the supernodes above them all."""
         weight = self.factor.offset[1:] - self.factor.offset[self.lowest]
-        roots, top = np.flatnonzero(self.tree.parent < 0).tolist(), []
+        roots = np.flatnonzero(self.tree.parent < 0).tolist()
+        top: list[int] = []
         while True:
             roots.sort(key=lambda root: -weight[root])
             teams: list[list[int]] = [[] for _ in range(threads)]
@@ -79,7 +80,11 @@ class Cholesky:
                 raise NotPositiveDefinite
             updates[int(nodes[-1])] = stack[: self.update_size[nodes[-1]]].copy()
 
-        each(lambda roots: [run(self._subtree(root)) for root in roots], self.subtrees)
+        def run_subtrees(roots: list[int]) -> None:
+            for root in roots:
+                run(self._subtree(root))
+
+        each(run_subtrees, self.subtrees)
         waiting = {node: np.flatnonzero(self.tree.parent == node) for node in self.top.tolist()}
         while waiting:
             due = [node for node, children in waiting.items() if not waiting.keys() & set(children.tolist())]

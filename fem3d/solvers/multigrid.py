@@ -77,7 +77,7 @@ class Smoother:
         diagonal, beside = [], []
         for _ in range(LANCZOS_STEPS):
             scaled = self._scaled(vector, 1.0)
-            length = np.sqrt(max(vector @ scaled, 1e-30))
+            length = max(float(vector @ scaled), 1e-30) ** 0.5
             vector, scaled = vector / length, scaled / length
             image = -self.residual(zero, scaled)
             diagonal.append(image @ scaled)
