@@ -21,7 +21,7 @@ class Trial(NamedTuple):
     """What a strain increment does to `Points`."""
 
     stress: Floats  # (n, 6) on entry the strain increment, with engineering shears; on return the new stress
-    memory: Floats  # (n, Soil.memory_size)
+    memory: Floats  # (n, Soil.memory_size) on entry zero, or that of the last try at this step, to search from
     yielding: Ints  # (n,) uint8: ELASTIC, SHEAR_FAILURE, TENSION_FAILURE or HARDENING
 
 

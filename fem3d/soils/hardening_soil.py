@@ -41,7 +41,7 @@ from fem3d.soils.tensors import (
     write,
 )
 
-CAP, CONE = 1, 2  # columns of memory: pp and the plastic shear strain
+CAP, CONE, HINT = 1, 2, 3  # columns of memory: pp, the plastic shear strain, and two multipliers to search from
 MOST_SUBSTEPS = 12
 SUBSTEP = 0.6  # the share by which a sub-step of first loading may raise the stress
 NEGLIGIBLE = 0.004  # a change of the moduli over a sub-step that is not worth a second return
@@ -185,10 +185,11 @@ def _yielding(law: Law, x: Pair, s: Principal, cracked: bool) -> int:
 
 
 @inline
-def _substep(law: Law, start: State, strain: Tensor) -> State:
+def _substep(law: Law, start: State, strain: Tensor, x: Pair) -> tuple[State, Pair]:
+    """The new state, and the multipliers of the first return, which are sought from `x`."""
     young = law.unloading * _stiffening(law, start.values[2])
     cap_modulus = law.cap_modulus * _stiffening(law, law.cap_ratio * start.cap)
-    sin_psi, x, slopes, final = _dilatancy(law, start.values), (0.0, 0.0), UNKNOWN_SLOPES, False
+    sin_psi, found, slopes, final = _dilatancy(law, start.values), x, UNKNOWN_SLOPES, False
     while True:
         moduli = elasticity(young, law.poisson)
         spectrum = decompose(hooke(start.stress, strain, moduli))
@@ -198,7 +199,7 @@ def _substep(law: Law, start: State, strain: Tensor) -> State:
         (x, s, cap, cone, cracked), slopes = _find_multipliers(step, x, slopes)
         if final:
             break
-        stiffer = _secant(law, start.values[2], s[2]) - 1
+        found, stiffer = x, _secant(law, start.values[2], s[2]) - 1
         harder = _secant(law, law.cap_ratio * start.cap, law.cap_ratio * cap) - 1
         looser = (_dilatancy(law, s) - sin_psi) / 2
         weight = min(max(abs(stiffer), abs(harder), 5 * abs(looser)) / NEGLIGIBLE - 1, 1.0)
@@ -206,23 +207,25 @@ def _substep(law: Law, start: State, strain: Tensor) -> State:
             break
         young, cap_modulus = young * (1 + weight * stiffer), cap_modulus * (1 + weight * harder)
         sin_psi, final = sin_psi + weight * looser, True
-    return State(compose(spectrum, s), s, cap, cone, _yielding(law, x, s, cracked))
+    return State(compose(spectrum, s), s, cap, cone, _yielding(law, x, s, cracked)), found
 
 
 @inline
-def _advance(law: Law, state: State, strain: Tensor) -> State:
+def _advance(law: Law, state: State, strain: Tensor, hint: Pair) -> tuple[State, Pair]:
     """Sub-steps of a size set by the stress, then whatever is left: so the result is continuous in the strain."""
     size = math.sqrt(
         strain[0] ** 2 + strain[1] ** 2 + strain[2] ** 2 + (strain[3] ** 2 + strain[4] ** 2 + strain[5] ** 2) / 2
     )
-    left = 1.0
+    left, x, before = 1.0, hint, 0.0
     while left > 0:
         mean = trace(state.stress) / 3
         allowed = SUBSTEP * _shifted(law, mean) / (law.initial / 2 * _stiffening(law, mean))
         share = min(max(1 / MOST_SUBSTEPS, allowed / (size + 1e-100)), left)
         share = left if left - share < 1e-12 else share
-        state, left = _substep(law, state, scaled(strain, share)), left - share
-    return state
+        growth = share / before if before else 1.0
+        state, x = _substep(law, state, scaled(strain, share), (growth * x[0], growth * x[1]))
+        hint, before, left = hint if before else x, share, left - share
+    return state, hint
 
 
 @kernel
@@ -230,7 +233,9 @@ def _update(law: Law, points: Points, trial: Trial) -> None:
     for i in range(len(points.z)):
         stress = read(points.stress, i)
         state = State(stress, decompose(stress).values, points.memory[i, CAP], points.memory[i, CONE], ELASTIC)
-        state = _advance(law, state, scaled(read(trial.stress, i), points.scale[i]))
+        hint = trial.memory[i, HINT], trial.memory[i, HINT + 1]
+        state, hint = _advance(law, state, scaled(read(trial.stress, i), points.scale[i]), hint)
+        trial.memory[i, HINT], trial.memory[i, HINT + 1] = hint
         write(trial.stress, i, state.stress)
         trial.memory[i, YOUNG] = law.unloading * _stiffening(law, state.values[2])
         trial.memory[i, CAP], trial.memory[i, CONE], trial.yielding[i] = state.cap, state.cone, state.yielding
@@ -263,10 +268,10 @@ def _soften(law: Law, points: Points, bulk: Floats, shear: Floats) -> None:
 class HardeningSoil(Capped):
     law: Law
 
-    memory_size = 3
+    memory_size = 5
 
     def memory_after(self, past: Floats, present: Floats) -> Floats:
-        memory = np.empty((len(past), self.memory_size))
+        memory = np.zeros((len(past), self.memory_size))
         _remember(self.law, past, present, memory)
         return memory
 

@@ -67,7 +67,7 @@ class Specimen:
 
     def _trial(self, axial: float, radial: float, dt: float) -> Trial:
         strain = -np.array([[radial, radial, axial, 0.0, 0.0, 0.0]])
-        trial = Trial(strain, np.empty_like(self._points.memory), np.empty(1, np.uint8))
+        trial = Trial(strain, np.zeros_like(self._points.memory), np.empty(1, np.uint8))
         self._soil.update(self._points, trial, float(dt))
         return trial
 

@@ -154,6 +154,8 @@ def updater(compaction_at: Callable[[Step, float], float], first_guess: Callable
             log_cap, log_load = points.memory[i, LOG_CAP], points.memory[i, LOG_LOAD]
             step = Step(law, stress, strain, _log_mean(trace(stress) / 3), log_cap, log_load, dt)
             start, lowest = first_guess(step)
+            hint = trial.memory[i, LOG_LOAD]
+            start = start if hint == 0 else max(hint, lowest)
             spectrum, s, yielding, compaction, log_load = solve(step, start, _slope(law, stress), lowest)
             write(trial.stress, i, compose(spectrum, s))
             trial.memory[i, YOUNG] = _young(law, (s[0] + s[1] + s[2]) / 3)

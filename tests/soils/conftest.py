@@ -17,10 +17,11 @@ def points(soil, stress, z=0.0):
     return Points(np.zeros(len(stress)) + z, np.ones(len(stress)), stress, soil.initial_memory(stress))
 
 
-def step(soil, start, strain, dt=0.0):
-    """The points after a strain increment, and their yield codes."""
+def step(soil, start, strain, dt=0.0, tried=None):
+    """The points after a strain increment, and their yield codes. `tried` are those after another increment."""
     strain = np.zeros_like(start.stress) + strain
-    trial = Trial(strain, np.full_like(start.memory, np.nan), np.full(len(strain), 9, np.uint8))
+    memory = np.zeros_like(start.memory) if tried is None else tried.memory.copy()
+    trial = Trial(strain, memory, np.full(len(strain), 9, np.uint8))
     soil.update(start, trial, dt)
     return start._replace(stress=trial.stress, memory=trial.memory), trial.yielding
 

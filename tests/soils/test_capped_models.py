@@ -88,6 +88,18 @@ def test_halving_an_interval_of_strain_finds_no_jump(kit, model, keys, seed):
 
 
 @every_model
+@settings(max_examples=10)
+@given(strengths, st.integers(0, 1000))
+def test_an_earlier_try_at_the_step_does_not_change_the_answer(kit, model, keys, seed):
+    soil, rng = make(kit, model, **keys), np.random.default_rng(seed)
+    *_, points = wander(kit, soil, rng, 200)
+    earlier, strain = rng.normal(size=(2, 200, 6)) * 10 ** rng.uniform(-5, -1.5, (2, 200, 1))
+    tried, fresh = (kit.step(soil, points, each, 30.0)[0] for each in (earlier, strain))
+    difference = kit.step(soil, points, strain, 30.0, tried)[0].stress - fresh.stress
+    assert (np.abs(difference).max(axis=1) < 1e-4 * (1 + np.abs(fresh.stress).max(axis=1))).all()
+
+
+@every_model
 @pytest.mark.parametrize("history", [{}, {"OCR": 4}, {"POP": 80}, {"pc": 120}])
 def test_the_ground_starts_in_balance(kit, model, history):
     soil = make(kit, model, c=3, **history)
