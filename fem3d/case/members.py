@@ -14,7 +14,7 @@ from fem3d.case.loads import LineLoad, TableLoad
 if TYPE_CHECKING:
     from fem3d.case.case import Case
 
-ALONG_PILES = 800  # elements along all the piles together, beyond which they grow
+ALONG_PILES = 500  # elements along all the piles together, beyond which they grow
 
 
 def size_round_piles(case: "Case", name: str) -> float:
