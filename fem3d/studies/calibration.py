@@ -15,6 +15,7 @@ from fem3d.run.progress import Progress, Terminal
 from fem3d.run.summary import versions
 from fem3d.studies import regression, timeline
 from fem3d.studies.backanalysis import BackAnalysis, Point, Trial
+from fem3d.studies.confidence import Confidence
 from fem3d.studies.engine import Engine, Means, ending
 from fem3d.studies.keys import CaseLike, Source
 from fem3d.studies.observational import hand_forecasts
@@ -79,7 +80,7 @@ def calibrate(
 
 
 def _spare(points: Sequence[Point], unknowns: int) -> int:
-    return sum(np.count_nonzero(point.days) - point.series.is_relative for point in points) - unknowns
+    return sum(int(np.count_nonzero(point.days)) - point.series.is_relative for point in points) - unknowns
 
 
 def _check_readings(case: Case, points: Sequence[Point], unknowns: int, file: Path) -> None:
@@ -111,51 +112,47 @@ def _fitted(analysis: BackAnalysis, first: Trial, until: float | None) -> dict[s
     x, rested = regression.search(analysis.residuals, analysis.bounds)
     best = analysis.trials([x], last)[0]
     assert best is not None
-    jacobian = regression.slopes(analysis.residuals, x, analysis.bounds, central=True)
-    residuals = [best.residuals(point) for point in analysis.points]
-    precision = regression.precision(jacobian, residuals, _spare(analysis.points, len(x)), analysis.bounds)
+    lengths = [len(point.days) for point in analysis.points]
+    confidence = Confidence(analysis.residuals, x, analysis.bounds, lengths, _spare(analysis.points, len(x)))
     ends = [time for name, time in timeline.phase_ends(best.outcome).items() if name != timeline.CONTINUED]
     horizon = until or max(last, ends[-1])
-    margins = precision.margins(np.eye(len(x)))
     parameters = {
         each.key: {"unit": each.unit, "start": each.start, "value": each.value(at), "bounds": [each.low, each.high]}
-        | {"interval": [each.value(max(at - margin, -50)), each.value(min(at + margin, 50))]}
-        for each, at, margin in zip(analysis.unknowns, x, margins, strict=True)
+        | {"interval": [each.value(end) for end in interval]}
+        for each, at, interval in zip(analysis.unknowns, x, confidence.of_parameters.T, strict=True)
     }
-    points = _forecasts(analysis, x, precision, first, best, horizon)
-    warnings = [*_cautions(analysis, x, precision), *best.outcome["summary"]["warnings"]]
+    points = _forecasts(analysis, x, confidence, first, best, horizon)
+    warnings = [*_cautions(analysis, x, confidence), *best.outcome["summary"]["warnings"]]
     if not rested:
         warnings.append("The search had not come to rest. Start again from these values, or fit fewer parameters.")
-    if lost := [name for name, point in points.items() if np.isnan(point["forecast"]["settlement"])]:
-        warnings.append(f"No forecast for {', '.join(lost)}: by day {horizon:g} the model fails, or lacks the point.")
+    if lost := [name for name, point in points.items() if np.isnan(point["forecast"]["high"])]:
+        cause = f"by day {horizon:g} the model lacks the point, or fails with values that the readings allow"
+        warnings.append(f"The forecast for {', '.join(lost)} is incomplete: {cause}.")
     return {
         "status": "ok" if rested and not lost else "failed",
         "parameters": parameters,
-        "correlation": precision.correlation,
-        "confounded": [[keys[at] for at in group] for group in precision.confounded()],
-        "undetermined": [keys[at] for at in precision.unfelt()],
-        "noise": precision.noise,
+        "correlation": confidence.correlation,
+        "confounded": [[keys[at] for at in group] for group in confidence.confounded()],
+        "undetermined": [keys[at] for at in confidence.unfelt()],
+        "noise": confidence.noise,
         "points": points,
         "warnings": warnings,
     }
 
 
 def _forecasts(
-    analysis: BackAnalysis, x: Floats, precision: regression.Precision, first: Trial, best: Trial, horizon: float
+    analysis: BackAnalysis, x: Floats, confidence: Confidence, first: Trial, best: Trial, horizon: float
 ) -> dict[str, Any]:
-    """Intervals are formed on the logarithm while they are narrow enough for that, since errors are in proportion."""
     days, points = horizon * np.linspace(0, 1, CURVE_POINTS) ** 2, analysis.points
 
     def curves(xs: Sequence[Floats]) -> list[Floats]:
         missing, trials = np.full(len(days) * len(points), np.nan), analysis.trials(xs, horizon)
         return [np.concatenate([each.settlement(at, days) for at in points]) if each else missing for each in trials]
 
-    margin = precision.margins(regression.slopes(lambda xs: _filled(curves(xs)), x, analysis.bounds, central=True))
-    middle, given = curves([x, 0 * x])
-    share = margin / np.maximum(np.abs(middle), 1e-12)
-    ratio = np.exp(np.minimum(share, 1.0))
-    sides = np.where(share < 1, [middle / ratio, middle * ratio], [middle - margin, middle + margin])
-    columns = {"settlement": middle, "low": sides.min(axis=0), "high": sides.max(axis=0), "as_given": given}
+    gradients = regression.slopes(lambda xs: _filled(curves(xs)), x, analysis.bounds, central=True)
+    middle, given, *at_ends = curves([x, 0 * x, *confidence.ends])
+    low, high = confidence.interval(middle, gradients, at_ends)
+    columns = {"settlement": middle, "low": low, "high": high, "as_given": given}
     steady, found = timeline.steady_from(best.case.phases, best.outcome), {}
     for at, point in enumerate(points):
         curve = {"day": days} | {key: column.reshape(len(points), -1)[at] for key, column in columns.items()}
@@ -179,20 +176,23 @@ def _filled(curves: list[Floats]) -> list[Floats]:
     return [each if np.isnan(each).all() else np.nan_to_num(each) for each in curves]
 
 
-def _cautions(analysis: BackAnalysis, x: Floats, precision: regression.Precision) -> Iterator[str]:
+def _cautions(analysis: BackAnalysis, x: Floats, confidence: Confidence) -> Iterator[str]:
     keys = [each.key for each in analysis.unknowns]
-    for *others, last in precision.confounded():
+    for *others, last in confidence.confounded():
         yield (
             f"The readings cannot tell {', '.join(keys[at] for at in others)} and {keys[last]} apart: a change in one "
             "is made good by the rest, so their values and intervals are rough. Fix one of them, or add readings "
             "from later or from another depth."
         )
-    for at in precision.unfelt():
+    for at in confidence.unfelt():
         yield f"The readings say little about {keys[at]}: do not use its fitted value."
-    for at in np.flatnonzero(np.abs(analysis.bounds - x).min(axis=0) < AT_BOUND):
-        yield f"{keys[at]} ended on a bound, so the intervals do not hold. Widen the bounds, or question the model."
-    if precision.widening > 1:
+    for at in confidence.bounded():
+        if np.abs(analysis.bounds[:, at] - x[at]).min() < AT_BOUND:
+            yield f"{keys[at]} ended on a bound, so the intervals do not hold. Widen it, or question the model."
+        elif at not in confidence.unfelt():
+            yield f"The interval of {keys[at]} is ended by a bound, not by the readings, and so may be the forecast's."
+    if confidence.widening > 1:
         yield (
             "The misfit is not random: the model does not follow the shape of the readings. The intervals were made "
-            f"{precision.widening:.1f} times as wide for it, but the forecast may be biased."
+            f"{confidence.widening:.1f} times as wide for it, but the forecast may be biased."
         )

@@ -16,7 +16,7 @@ from fem3d.meshing.limits import memory_needed
 LOOPBACK = "127.0.0.1"
 IDLE_BYTES = 4e8  # of a worker with its libraries and kernels
 CONNECT_SECONDS = 10
-SETTINGS = {
+SETTINGS: dict[str, Any] = {
     "distributed.admin.large-graph-warning-threshold": "10GB",  # a mesh travels with its run
     "distributed.admin.tick.limit": "1h",  # meshing and compiling hold the interpreter's lock
     "distributed.scheduler.worker-ttl": None,

@@ -8,15 +8,16 @@ import pytest
 
 import fem3d
 from fem3d.studies import regression
+from fem3d.studies.confidence import Confidence, scatter
 from fem3d.studies.observational import asaoka, hand_forecasts, hyperbolic
 
 E, CV, LOAD = "materials.clay.E", "materials.clay.cv", "loads.fill.pressure"
 YOUNG, COEFFICIENT = 3200, 0.55  # the truth; the case starts from 5000 and 1
-NOISE = 0.001
+NOISE, DAYS = 0.001, np.arange(10, 161, 10)
 
 
 def terzaghi(days, young=YOUNG, cv=COEFFICIENT):
-    roots = np.pi * (np.arange(200)[:, None] + 0.5)
+    roots = np.pi * (np.arange(40)[:, None] + 0.5)
     return 500 / young * (1 - (2 / roots**2 * np.exp(-(roots**2) * cv * np.atleast_1d(days) / 100)).sum(axis=0))
 
 
@@ -44,25 +45,57 @@ def readings(tmp_path):
     return written
 
 
-def assert_recovered(result, day):
-    for key, truth in ((E, YOUNG), (CV, COEFFICIENT)):
-        low, high = result["parameters"][key]["interval"]
-        assert low < truth < high < 1.4 * low
-    forecast = result["points"]["top"]["forecast"]
-    assert forecast["day"] == day and forecast["low"] < terzaghi(day)[0] < forecast["high"]
+def fit_of_the_series(days, measured):
+    """The intervals of E, cv and the settlement on day 800, with Terzaghi's series itself as the model."""
+
+    def forecasts(xs):
+        return [terzaghi(800, *np.exp(x) * [5000, 1]) for x in xs]
+
+    def residuals(xs):
+        return [measured - terzaghi(days, *np.exp(x) * [5000, 1]) for x in xs]
+
+    bounds = np.log([[1 / 30] * 2, [30] * 2])
+    x, _ = regression.search(residuals, bounds)
+    found = Confidence(residuals, x, bounds, [len(days)], len(days) - 2)
+    forecast = found.interval(*forecasts([x]), regression.slopes(forecasts, x, bounds, True), forecasts(found.ends))
+    return np.hstack([np.exp(found.of_parameters) * [5000, 1], forecast]).T
+
+
+def holds_the_truth(result):
+    """Whether the intervals of E, cv and the forecast do."""
+    (young, cv), (point,) = (result["parameters"][key]["interval"] for key in (E, CV)), result["points"].values()
+    forecast = point["forecast"]
     assert result["status"] == "ok" and result["confounded"] == result["undetermined"] == []
+    assert young[1] < 1.1 * young[0] and cv[1] < 1.3 * cv[0]
+    settled = terzaghi(forecast["day"])[0]
+    return young[0] < YOUNG < young[1], cv[0] < COEFFICIENT < cv[1], forecast["low"] < settled < forecast["high"]
 
 
-def test_the_truth_is_recovered_within_the_intervals(case, write, readings, command, scheduler, tmp_path):
-    days = np.arange(10, 161, 10)
+def test_the_fit_is_that_of_the_exact_solution(case, write, readings, command, scheduler, tmp_path):
     case["calibration"] = {E: {"min": "1 MPa", "max": "20 MPa"}, CV: None}
-    status, out, _ = command("calibrate", write(case), readings(days, noisy(days)), "--json", "--scheduler", scheduler)
+    status, out, _ = command("calibrate", write(case), readings(DAYS, noisy(DAYS)), "--json", "--scheduler", scheduler)
+    result = json.loads(out)
     assert status == 0
-    assert_recovered(result := json.loads(out), 800)
+    forecast = result["points"]["top"]["forecast"]
+    found = [*(result["parameters"][key]["interval"] for key in (E, CV)), [forecast["low"], forecast["high"]]]
+    for interval, exact in zip(found, fit_of_the_series(DAYS, noisy(DAYS)), strict=True):
+        assert interval == pytest.approx(exact, abs=0.1 * np.ptp(exact))
     assert result["noise"] == pytest.approx(NOISE, rel=0.35)
     assert result["points"]["top"]["asaoka"]["final"] == pytest.approx(500 / YOUNG, rel=0.1)
     written = {path.name for path in (tmp_path / "site_calibration").rglob("*")}
     assert {"report.html", "forecast.csv", "parameters.csv", "forecast.png", "hand_checks.png"} <= written
+
+
+@pytest.mark.slow
+def test_the_truth_is_recovered_within_the_intervals(case, readings, scheduler, tmp_path):
+    """A 95 % interval misses more than twice in ten trials about once in a hundred."""
+    options = {"fit": [E, CV], "scheduler": scheduler, "figures": False}
+    hits = [
+        holds_the_truth(fem3d.calibrate(fem3d.Case(**case), readings(DAYS, noisy(DAYS, seed)), tmp_path, **options))
+        for seed in range(10)
+    ]
+    print("Intervals of E, cv and the forecast that hold the truth, of 10:", np.sum(hits, axis=0))
+    assert np.sum(hits, axis=0).min() >= 8
 
 
 @pytest.mark.slow
@@ -74,9 +107,8 @@ def test_dated_readings_may_start_late_have_gaps_and_outlast_the_case(case, read
     file = readings([date(2024, 3, 1) + timedelta(int(day)) for day in days], values, "date,settlement [mm]")
     options = {"start": "2024-03-01", "until": "2 year", "scheduler": scheduler}
     result = fem3d.calibrate(fem3d.Case(**case), file, tmp_path / "out", fit=[E, CV], **options)
-    result["points"]["top"] = result["points"]["settlement"]
-    assert_recovered(result, 730.5)
-    assert result["points"]["top"]["before_first_reading"] == pytest.approx(terzaghi(30)[0], rel=0.05)
+    assert all(holds_the_truth(result)) and result["points"]["settlement"]["forecast"]["day"] == 730.5
+    assert result["points"]["settlement"]["before_first_reading"] == pytest.approx(terzaghi(30)[0], rel=0.05)
 
 
 @pytest.mark.slow
@@ -95,27 +127,22 @@ def test_it_says_what_the_readings_cannot_tell(
     result = fem3d.calibrate(fem3d.Case(**case), file, tmp_path / "out", fit=fit, scheduler=scheduler, figures=False)
     assert (result["confounded"], result["undetermined"]) == (confounded, undetermined)
     assert any("The readings cannot tell" in text or "say little" in text for text in result["warnings"])
-    forecast = result["points"]["top"]["forecast"]
-    assert forecast["low"] < terzaghi(800)[0] < forecast["high"]
+    forecast, (*_, exact) = result["points"]["top"]["forecast"], fit_of_the_series(days, noisy(days))
+    assert [forecast["low"], forecast["high"]] == pytest.approx(exact, abs=0.25 * np.ptp(exact))
 
 
-def test_the_intervals_hold_the_truth_nineteen_times_in_twenty():
-    """With the series itself as the model, so that 200 fits are cheap."""
-    days, bounds, hits = np.arange(10, 161, 10), np.log([[1 / 30] * 2, [30] * 2]), []
-    for seed in range(200):
-
-        def residuals(xs, measured=noisy(days, seed)):  # noqa: B008
-            return [measured - terzaghi(days, *np.exp(x) * [5000, 1]) for x in xs]
-
-        x, _ = regression.search(residuals, bounds)
-        found = regression.precision(regression.slopes(residuals, x, bounds, True), residuals([x]), 14, bounds)
-        hits.append(np.abs(x - np.log([YOUNG / 5000, COEFFICIENT])) < found.margins(np.eye(2)))
-    assert np.mean(hits, axis=0) == pytest.approx(0.95, abs=0.04)
+@pytest.mark.parametrize("days", [DAYS, np.arange(3, 31, 3)], ids=["to 91 %", "to 46 %"])
+def test_the_intervals_hold_the_truth_nineteen_times_in_twenty(days):
+    fits = np.array([fit_of_the_series(days, noisy(days, seed)) for seed in range(200)])
+    truth = [YOUNG, COEFFICIENT, terzaghi(800)[0]]
+    shares = np.mean((fits[..., 0] < truth) & (truth < fits[..., 1]), axis=0)
+    print("Share of the intervals of E, cv and the forecast that hold the truth:", shares)
+    assert shares.min() > 0.95 - 3 * np.sqrt(0.95 * 0.05 / 200)
 
 
 def test_a_misfit_that_is_not_random_widens_the_intervals():
     drift = 0.003 * np.sin(np.linspace(0, 2 * np.pi, 30))
-    assert regression.precision(np.ones((30, 1)), [drift], 29, np.array([[-3.0], [3.0]])).widening > 3
+    assert scatter([drift], 29)[1] > 3
 
 
 def test_each_hand_method_is_exact_on_its_own_curve():

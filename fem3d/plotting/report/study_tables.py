@@ -173,7 +173,7 @@ def _percent(share: float) -> str:
 
 def _chances(name: str, title: str, found: Result) -> list[Table]:
     named = [("The run neither collapses nor fails", found["converged"])]
-    rows = [
+    rows: list[list[str | Cell]] = [
         [
             words,
             f"{each['passed']} of {found['samples']}",
@@ -214,7 +214,7 @@ def calibration_findings(result: Result) -> list[Table]:
         return []
     doubts = dict.fromkeys((key for group in result["confounded"] for key in group), "confounded")
     doubts |= dict.fromkeys(result["undetermined"], "undetermined")
-    rows = [
+    rows: list[list[str | Cell]] = [
         [
             key,
             each["unit"],
@@ -231,7 +231,8 @@ def calibration_findings(result: Result) -> list[Table]:
 
 
 def _forecasts(points: Result) -> list[Table]:
-    rows, notes = [], ["The intervals assume that the model is right apart from the fitted parameters."]
+    rows: list[list[str | Cell]] = []
+    notes = ["The intervals assume that the model is right apart from the fitted parameters."]
     for name, point in points.items():
         forecast = point["forecast"]
         rows.append(
