@@ -60,7 +60,7 @@ class Frame:
     def joined(self, sheet: Sheet, values: np.ndarray) -> tuple[Triangulation, Floats]:
         first, triangles = weld(sheet.corners, values)
         x, y = self.flat(sheet.corners.reshape(-1, 3)[first]).T
-        return Triangulation(x, y, triangles), values.ravel()[first]
+        return Triangulation(x, y, traceable(x, y, triangles)), values.ravel()[first]
 
     def lines(self, segments: Floats, colour: str, width: float, **style: Any) -> None:
         lines = LineCollection(list(self.flat(segments)), colors=colour, linewidths=width, capstyle="round", **style)
@@ -172,3 +172,14 @@ def _name(snapshot: Snapshot, plane: Plane) -> str:
         return "plan of the ground surface"
     where = f"{'xyz'[axis]} = {plain(at + snapshot.geometry.origin[axis])} m"
     return f"plan at {where}" if axis == 2 else f"section at {where}"
+
+
+def traceable(x: Floats, y: Floats, triangles: Ints) -> Ints:
+    """The triangles without slivers that joining has flattened or folded over: contouring never ends on those."""
+    sides = (x + 1j * y)[triangles[:, 1:]] - (x + 1j * y)[triangles[:, :1]]
+    area = (sides[:, 0].conj() * sides[:, 1]).imag
+    solid = np.flatnonzero(np.abs(area) > 1e-9 * np.abs(sides).max(axis=1) ** 2)
+    solid = solid[np.argsort(-np.abs(area[solid]), kind="stable")]
+    turned = np.where(area[solid, None] > 0, triangles[solid], triangles[solid, ::-1]).astype(np.int64)
+    _, first, same = np.unique((turned * len(x) + np.roll(turned, 1, axis=1)).ravel(), True, True)
+    return turned[(first[same] == np.arange(len(same))).reshape(-1, 3).all(axis=1)]

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fem3d.plotting.frames import traceable
 from fem3d.plotting.cutaway import open_block
 from fem3d.plotting.scales import scale_for
 from fem3d.plotting.sheets import Plane, weld
@@ -65,3 +66,10 @@ def test_a_scale_has_even_bands_that_span_any_values(values):
 def test_a_peak_on_a_tiny_area_does_not_flatten_the_scale():
     scale = scale_for(np.r_[np.linspace(50, 100, 99), 5000], np.r_[np.ones(99), 0.01])
     assert (scale.levels[-1], scale.extend) == (100, "max")
+
+
+def test_flat_and_folded_slivers_are_kept_from_the_contouring():
+    x, y = np.array([0.0, 1, 1, 0, 0.5]), np.array([0.0, 0, 1, 1, 1e-6])
+    square, flat, folded = [[0, 1, 2], [0, 3, 2]], [2, 2, 3], [1, 0, 4]
+    kept = traceable(x, y, np.array([folded, flat, *square]))
+    assert np.sort(kept).tolist() == [[0, 1, 2], [0, 2, 3]]
