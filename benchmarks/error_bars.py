@@ -34,7 +34,7 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "convergence.md"
 MARK = "<!-- benchmarks/error_bars.py -->\n"
 E, Q, NU = 1e4, 100.0, 0.3
 FOOT = 0.3048
-LIMP = {"thickness": 1e-4, "E": 1.0, "nu": 0, "gamma": 0}  # a raft that only measures the mean settlement
+LIMP = {"thickness": 1e-4, "E": "1 kPa", "nu": 0, "gamma": 0}  # a raft that only measures the mean settlement
 
 
 class Problem(NamedTuple):

@@ -4,23 +4,29 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fem3d.arrays import Floats
+
 SAFETY = 1.5
-SLOWEST, FASTEST = 1 / 3, 0.8  # the error is taken to fall as a power of the unknowns between these
+SLOWEST, FASTEST = 1 / 3, 1.0  # the error is taken to fall as a power of the unknowns between these
 FEWEST_MESHES = 3
 
 
-def mesh_error(values: Sequence[float], unknowns: Sequence[int], estimates: Sequence[float]) -> float | None:
-    """The error in the last value, by Richardson's rule from each of the two meshes before it; None without those.
-
-    The power is that at which the error `estimates` fall, within limits: they overlook what converges slowest.
-    """
+def mesh_error(values: Sequence[float], unknowns: Sequence[int]) -> float | None:
+    """The error in the last value, by Richardson's rule from each of the two meshes before it; None without those."""
     if len(values) < FEWEST_MESHES:
         return None
     changes = values[-1] - np.array(values[-3:-1])
     growths = unknowns[-1] / np.array(unknowns[-3:-1])
-    power = np.log(estimates[-3] / estimates[-1]) / np.log(growths[0]) if min(estimates[-3:]) > 0 else SLOWEST
-    power = np.clip(power, SLOWEST, FASTEST)
-    return float(SAFETY * np.max(np.abs(changes) / (growths**power - 1)))
+    return float(SAFETY * np.max(np.abs(changes) / (growths ** _power(changes, growths) - 1)))
+
+
+def _power(changes: Floats, growths: Floats) -> float:
+    """That which fits the three values, within its limits. Values that turn back have no trend left to follow."""
+    if changes[1] * (changes[0] - changes[1]) <= 0:
+        return FASTEST
+    powers = np.linspace(SLOWEST, FASTEST, 50)
+    far, near = growths[:, None] ** powers - 1
+    return float(np.interp(changes[0] / changes[1], far / near, powers))
 
 
 def drifts(values: Sequence[float], least: float) -> bool:

@@ -17,9 +17,9 @@ from fem3d.case import Stage
 from fem3d.convergence.influence import influence
 from fem3d.elements.shapes import TET_EDGES, at_corners
 
-SOFTEST = 0.02  # the least secant stiffness, as a share of the elastic one
-ENERGY = 0.3  # the weight of the error in energy, which stands for the settlements that the adjoint leaves out
-SMALLEST_RATIO, LARGEST_RATIO = 0.35, 0.9
+SOFTEST = 0.02  # the least stiffness in the adjoint, as a share of the elastic one
+ENERGY = 0.1  # the weight of the error in energy, which stands for the settlements that the adjoint leaves out
+SMALLEST_RATIO, LARGEST_RATIO = 0.3, 0.93
 PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2))
 NORM = np.sqrt([1, 1, 1, 2, 2, 2])  # on the components of a tensor, so that their squares sum to its own
 TINY = 1e-300
@@ -38,8 +38,9 @@ def error_shares(solution: Solution, weights: Floats) -> Floats:
     """(elements,) for the sum of settlements with these `weights` on the model's points."""
     model, stage, _, end = solution
     layout = Layout(model, stage, end)
-    strain, modulus = _secant(solution, layout.everywhere(layout.start_moduli[1]))
-    moved = influence(model, stage, modulus, weights)
+    elastic = np.where(end.active, layout.everywhere(layout.start_moduli[1]), 1.0)
+    strain, modulus = _secant(solution, elastic)
+    moved = influence(model, stage, np.maximum(modulus, SOFTEST * elastic), weights)
     adjoint = _strain(model, moved)
     cut = np.concatenate([np.empty(0, int), *(plate.sides[:, 0] for plate in layout.plates)])
     corners, originals = model.faces.split(cut, 4)
@@ -76,12 +77,11 @@ def size_ratios(shares: Floats, dimensions: int, growth: float) -> Floats:
 def _secant(solution: Solution, elastic: Floats) -> tuple[Floats, Floats]:
     """The strain since the start at each element's corners, and the shear modulus that goes with it."""
     model, _, start, end = solution
-    elastic = np.where(end.active, elastic, elastic.max())
     stress = at_corners(end.stress - start.stress * start.active[:, None, None]) * NORM
     placed: Bools = ~start.active  # fill has strains only since it was placed, which its displacements do not show
     strain = np.where(placed[:, None, None], stress / (2 * elastic[:, None, None]), _strain(model, end.displacement))
     secant = _distortion(stress) / np.maximum(2 * _distortion(strain), 1e-30)
-    return strain, np.where(end.yielding.any(axis=1), np.clip(secant, SOFTEST * elastic, elastic), elastic)
+    return strain, np.where(end.yielding.any(axis=1), np.minimum(secant, elastic), elastic)
 
 
 def _distortion(tensors: Floats) -> Floats:

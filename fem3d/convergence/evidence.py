@@ -7,7 +7,8 @@ from typing import Any, Self
 from fem3d.convergence.bars import drifts, mesh_error
 from fem3d.convergence.goals import Key, scales
 
-NOISE = 5e-4  # of a value: what the iteration and the springs of interfaces leave, however well the meshes agree
+NOISE = 1e-3  # of a value: errors that no refinement shows may be this large
+LEAST_CHANGE = 2e-3  # of a value: less may be chance
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,6 @@ class Level:
     nodes: int
     unknowns: int
     values: list[float]
-    estimate: float  # the sum of the elements' shares of the error
 
 
 @dataclass
@@ -45,8 +45,8 @@ class Evidence:
 
     def error(self, key: Key) -> float | None:
         """Due to the mesh and the steps together. None where there is no telling."""
-        values, levels = self.series(key), self.levels
-        of_mesh = mesh_error(values, [level.unknowns for level in levels], [level.estimate for level in levels])
+        values = self.series(key)
+        of_mesh = mesh_error(values, [level.unknowns for level in self.levels])
         if of_mesh is None or key in dict(self.singular):
             return None
         return max(of_mesh + self.step_errors[self.keys.index(key)], NOISE * abs(values[-1]))
@@ -55,6 +55,15 @@ class Evidence:
         """The errors that must meet the target, as shares. Those that are not known yet are infinite."""
         errors = {key: (self.error(key), scale) for key, scale in self.scales().items()}
         return {key: float("inf") if error is None else error / scale for key, (error, scale) in errors.items()}
+
+    def needs(self) -> dict[Key, float]:
+        """The weight of each quantity in the next refinement: those that changed most in the last one count most."""
+        needs = {}
+        for key, scale in self.scales().items():
+            values = self.series(key)
+            change = max(abs(values[-1] - values[-2]) / scale, LEAST_CHANGE) if len(values) > 1 else 1.0
+            needs[key] = change * abs(values[-1]) / scale**2
+        return needs
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

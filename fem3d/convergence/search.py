@@ -1,6 +1,6 @@
 """Refining a model until its settlements are known to a target, or a budget is spent."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -18,10 +18,11 @@ from fem3d.meshing.mesh import Mesh
 from fem3d.meshing.refinement import graded_axes, refinement, remeshed, subdivided
 from fem3d.meshing.sizefield import Spots
 
-GROWTH = 2.3  # of the unknowns, from one mesh to the next
+GROWTH = 1.9  # of the elements asked for, from one mesh to the next; grading adds about a tenth
 LEAST_GROWTH = 1.3  # below which two meshes say little of each other
-SHRINK = 0.9  # of the case's own sizes, from one mesh to the next
-MOST_MESHES = 8
+FIRST_SCALE = 2.0  # on the case's own sizes
+SHRINK = 0.93  # of the case's own sizes, from one mesh to the next
+MOST_MESHES = 10
 STEP_SHARE = 0.25  # of the target, that the steps may use up
 STEP_DOUBLINGS = 3
 TIGHTEST = 2e-6  # the solver's tolerance
@@ -84,7 +85,7 @@ class Search:
             return self._from(*earlier)
         if self.case.mesh.file or self.case.mesh.coarseness.endswith("coarse"):
             return self._from(Evidence(scale=1.0), None)
-        found = self._from(Evidence(scale=2.0), None)
+        found = self._from(Evidence(scale=FIRST_SCALE), None)
         return found if found.evidence.levels else self._from(Evidence(scale=1.0), None)
 
     def _from(self, evidence: Evidence, spots: Spots | None) -> Finding:
@@ -101,20 +102,20 @@ class Search:
             if trial.solution is None:
                 status = trial.phase["status"]
                 return Finding(case, mesh if status == "collapsed" else before, evidence, status, trial.phase)
-            shares = self._record(evidence, trial.phase, trial.solution)
-            del trial
+            self._record(evidence, trial.phase, trial.solution)
             if max(evidence.shares().values(), default=0) <= self.target and len(evidence.levels) >= FEWEST_MESHES:
                 return Finding(case, mesh, evidence, "target")
             if len(evidence.levels) >= MOST_MESHES:
                 return Finding(case, mesh, evidence, "meshes")
             try:
-                finer = self._finer(evidence, mesh, shares)
+                finer = self._finer(evidence, trial.solution)
             except InputError as error:
                 self.bench.say(f"A finer mesh could not be made: {error}")
                 return Finding(case, mesh, evidence, "mesher")
             if finer is None:
                 return Finding(case, mesh, evidence, "budget")
             before, (mesh, spots) = mesh, finer
+            del trial
 
     def _first(self, evidence: Evidence, mesh: Mesh, trial: Trial) -> Trial:
         """On the first mesh, where runs are cheap: shorten the steps until they hardly matter, and widen the box."""
@@ -150,31 +151,31 @@ class Search:
         found = quantities(phase)
         return np.array([found.get(key, 0.0) for key in evidence.keys])
 
-    def _record(self, evidence: Evidence, phase: Summary, solution: Solution) -> Floats:
-        """Add a mesh to the evidence, and return its elements' shares of the error."""
+    def _record(self, evidence: Evidence, phase: Summary, solution: Solution) -> None:
         evidence.singular = list((dict(evidence.singular) | dict(singularities(solution))).items())
-        level = Level(len(solution.model.mesh.points), phase["unknowns"], self._values(evidence, phase).tolist(), 0.0)
-        evidence.levels.append(level)
-        needs = {key: abs(evidence.series(key)[-1]) / scale**2 for key, scale in evidence.scales().items()}
-        shares = error_shares(solution, goal_weights(solution, needs))
-        evidence.levels[-1] = replace(level, estimate=float(shares.sum()))
+        nodes = len(solution.model.mesh.points)
+        evidence.levels.append(Level(nodes, phase["unknowns"], self._values(evidence, phase).tolist()))
         worst = max(evidence.shares().values(), default=0)
         known = f", errors up to {worst:.1%}" if np.isfinite(worst) else ""
         self.bench.say(f"Mesh {len(evidence.levels)}: largest settlement {1e3 * phase['max_settlement']:.1f} mm{known}")
-        return shares
 
-    def _finer(self, evidence: Evidence, mesh: Mesh, shares: Floats) -> tuple[Mesh, Spots | None] | None:
+    def _finer(self, evidence: Evidence, solution: Solution) -> tuple[Mesh, Spots | None] | None:
         """The next mesh, if the budget has room for one."""
-        room = self.budget / evidence.levels[-1].unknowns
+        mesh, room = solution.model.mesh, self.budget / evidence.levels[-1].unknowns
         if self.case.mesh.file:
             return (subdivided(mesh), None) if room >= 8 else None
-        growth = min(GROWTH, (0.95 * room) ** (1 / max(FEWEST_MESHES - len(evidence.levels), 1)))
-        aim, evidence.scale = growth, evidence.scale * SHRINK
-        for _ in range(3 if growth >= LEAST_GROWTH else 0):
-            spots = refinement(mesh, size_ratios(shares, len(graded_axes(mesh)), aim))
+        most = (0.98 * room) ** (1 / max(FEWEST_MESHES - len(evidence.levels), 1))
+        growth, dimensions = min(GROWTH, 0.92 * most), len(graded_axes(mesh))
+        if growth < LEAST_GROWTH:
+            return None
+        shares = error_shares(solution, goal_weights(solution, evidence.needs()))
+        ratios = size_ratios(shares, dimensions, growth)
+        evidence.scale *= SHRINK
+        for _ in range(4):
+            spots = refinement(mesh, ratios)
             finer = remeshed(self.case, evidence.scale, spots)
             grown = len(finer.points) / len(mesh.points)
-            if LEAST_GROWTH <= grown <= min(0.98 * room, 1.6 * growth):
+            if LEAST_GROWTH <= grown <= min(most, 1.6 * growth):
                 return finer, spots
-            aim *= 0.97 * growth / grown
+            ratios *= (grown / growth) ** (1 / dimensions)
         return None

@@ -26,7 +26,7 @@ from fem3d.run.progress import Progress
 from fem3d.run.saving import FolderKeeper
 from fem3d.run.summary import versions
 
-TARGET, LOOSEST_TARGET = 0.02, 0.2
+TARGET, TIGHTEST_TARGET, LOOSEST_TARGET = 0.02, 0.002, 0.2
 BUDGET = 1_500_000  # unknowns
 MEMORY_SHARE = 0.6  # of the machine's, that the default budget may take
 JOURNAL = f"{STORE}/convergence.npz"
@@ -42,8 +42,8 @@ class Aim:
 
 def aim_for(case: Case, converge: bool | float, budget: int | None) -> Aim:
     target = TARGET if converge is True else float(converge)
-    if not 0 < target <= LOOSEST_TARGET:
-        remedy = f"Give a share above 0 and up to {LOOSEST_TARGET}: 0.02 stands for 2%."
+    if not TIGHTEST_TARGET <= target <= LOOSEST_TARGET:
+        remedy = f"Give a share from {TIGHTEST_TARGET} to {LOOSEST_TARGET}: 0.02 stands for 2%."
         raise InputError(f"a target of {target:g} is no relative error to aim at", remedy)
     if budget is not None and budget < 1:
         raise InputError(f"a budget of {budget} unknowns allows no mesh", f"The default is {BUDGET}.")

@@ -21,12 +21,12 @@ UNKNOWNS = np.array([1000, 2300, 5290])
 @given(power=st.floats(1 / 3, 1.1), size=st.floats(-1, 1).filter(lambda size: abs(size) > 1e-3))
 def test_the_bar_holds_an_error_that_falls_as_a_power(power, size):
     errors = size * UNKNOWNS**-power
-    assert abs(errors[-1]) <= mesh_error(5 + errors, UNKNOWNS, np.abs(errors)) <= 5 * abs(errors[-1])
+    assert abs(errors[-1]) <= mesh_error(5 + errors, UNKNOWNS) <= 5 * abs(errors[-1])
 
 
 def test_two_meshes_that_agree_by_chance_do_not_close_the_bar():
-    assert mesh_error([0.9, 1.0, 1.0], UNKNOWNS, [4, 2, 1]) > 0.03
-    assert mesh_error([1.0, 1.0], UNKNOWNS[:2], [2, 1]) is None
+    assert mesh_error([0.9, 1.0, 1.0], UNKNOWNS) > 0.03
+    assert mesh_error([1.0, 1.0], UNKNOWNS[:2]) is None
 
 
 def test_a_logarithm_drifts_and_a_power_does_not():

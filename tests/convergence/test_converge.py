@@ -96,13 +96,13 @@ def test_a_mechanism_is_a_failure_without_a_bar(command):
 
 
 def test_the_budget_stops_it_and_resume_goes_on(solve, monkeypatch):
-    short = solve(strip(), converge=0.0006, budget=7000)
+    short = solve(strip(), budget=3500)
     meshes = short["convergence"]["meshes"]
     assert short["convergence"]["status"] == "stopped"
     assert "--budget" in short["warnings"][0]
-    assert meshes[-1]["unknowns"] <= 7000
+    assert meshes[-1]["unknowns"] <= 3500
     monkeypatch.delattr(Search, "_first")  # what was done on the first mesh is not done again
-    found = solve(strip(), converge=0.0006, resume=True)["convergence"]
+    found = solve(strip(), resume=True)["convergence"]
     assert found["status"] == "converged"
     assert [mesh["nodes"] for mesh in found["meshes"][: len(meshes)]] == [mesh["nodes"] for mesh in meshes]
 

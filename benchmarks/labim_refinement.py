@@ -1,0 +1,74 @@
+"""Count the unknowns that drained Labim needs for 2 %, with `--converge` and with uniform refinement.
+
+Uniform refinement starts from the same mesh and makes every element smaller in the same ratio. Its error is taken
+against the limit of the adaptive values, and extrapolated where 2 % lies beyond the meshes that were solved.
+Usage: python benchmarks/labim_refinement.py FOLDER. It rewrites its table in docs/convergence.md.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import fem3d
+from fem3d.analysis.model import Model
+from fem3d.convergence.search import FIRST_SCALE
+from fem3d.meshing.refinement import refinement, remeshed
+from fem3d.run.simulation import simulate
+from fem3d.threads import use_threads
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGE, MARK = ROOT / "docs" / "convergence.md", "<!-- benchmarks/labim_refinement.py -->\n"
+TARGET, BUDGET = 0.02, 1_400_000
+RATIOS = (0.85, 0.62)
+
+Series = list[tuple[int, float]]  # unknowns and the largest settlement
+
+
+def uniform(case: fem3d.Case) -> Series:
+    first, series = remeshed(case, FIRST_SCALE), []
+    for ratio in RATIOS:
+        mesh = remeshed(case, FIRST_SCALE * ratio, refinement(first, np.full(len(first.tets), ratio)))
+        with use_threads(1):
+            summary = simulate(Model(case, mesh)).summary
+        series.append((summary["mesh"]["unknowns"], summary["phases"][-1]["max_settlement"]))
+        print(series[-1], file=sys.stderr)
+    return series
+
+
+def limit(series: Series) -> float:
+    """By Richardson's rule on the last two values, with an error inversely proportional to the unknowns."""
+    (fewer, before), (more, after) = series[-2:]
+    return after + (after - before) / (more / fewer - 1)
+
+
+def needed(series: Series, exact: float) -> tuple[float, float]:
+    """The unknowns at which the straight line through the errors, in logarithms, meets the target; and its slope."""
+    unknowns, values = np.transpose(series)
+    slope, level = np.polyfit(np.log(unknowns), np.log(np.abs(values / exact - 1)), 1)
+    return float(np.exp((np.log(TARGET) - level) / slope)), float(-slope)
+
+
+def main(folder: Path) -> None:
+    case = fem3d.load_case(ROOT / "cases" / "labim_drained.yaml")
+    options = {"figures": False, "threads": 1, "resume": True, "progress": True}
+    found = fem3d.solve(case, folder, converge=TARGET, budget=BUDGET, **options).summary["convergence"]
+    adaptive = [(mesh["unknowns"], mesh["max_settlement"]) for mesh in found["meshes"]]
+    even, exact = [adaptive[0], *uniform(case)], limit(adaptive)
+    lines = ["| Refinement | Unknowns | Largest settlement, mm | From the limit, % |", "|---|--:|--:|--:|"]
+    for name, series in (("First mesh", adaptive[:1]), ("`--converge`", adaptive[1:]), ("Uniform", even[1:])):
+        lines += [f"| {name} | {n:,} | {1e3 * value:.1f} | {100 * (value / exact - 1):+.1f} |" for n, value in series]
+    (count, power), bar = needed(even, exact), found["max_settlement"]
+    lines += [
+        "",
+        f"The limit of the adaptive values is {1e3 * exact:.1f} mm. `--converge` ends with {1e3 * bar['value']:.1f} ± "
+        f"{1e3 * bar['error']:.1f} mm and the status `{found['status']}`, at {adaptive[-1][0]:,} unknowns. The error of "
+        f"uniform refinement falls as the unknowns to the power −{power:.2f}. Extrapolated, it reaches 2 % at "
+        f"{count / 1e6:.1f} million, {count / adaptive[-1][0]:.1f} times as many.",
+    ]
+    before, _, after = PAGE.read_text(encoding="utf-8").split(MARK)
+    PAGE.write_text(MARK.join([before, "\n".join(lines) + "\n", after]), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
