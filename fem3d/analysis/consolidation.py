@@ -80,6 +80,7 @@ class Consolidation:
     def _begin(self, saved: Checkpoint | None) -> Ending:
         """Apply what comes at once, and choose the first step."""
         driver, flow, pace, pressures = self.driver, self.flow, self.pace, self.system.pressures
+        flow.seal(self.ramp)
         if not driver.loaded:
             driver.position.fraction = 1.0
         elif not self.ramp and (ending := Loading(driver, *flow.storing(0.0)).run(saved)).status != "converged":
@@ -118,6 +119,7 @@ class Consolidation:
         """After a sudden change the first step is backward Euler's, which cannot overshoot."""
         at, flow, corrector = self.driver.position, self.flow, self.driver.equilibrium.corrector
         share = GAMMA if self.pace.span or self.ramp else 1.0
+        flow.seal(max(at.elapsed + dt, self.ramp))
         matrix, offset = flow.storing(at.elapsed + dt)
         matrix.data += share * dt * flow.matrix.data
         corrector.set_pressure_matrix(matrix)

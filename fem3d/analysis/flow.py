@@ -54,6 +54,10 @@ class Flow:
         matrix.data += pressures.compliance.data
         return matrix, pressures.gather(lumping[:, None] * self._jump)
 
+    def seal(self, time: float) -> None:
+        """For a load that has taken this long."""
+        self.system.sealing.follow(time / self._crossing)
+
     def pressure(self, response: Response) -> Floats:
         return self.pressures.start + response.x[self.system.split :]
 

@@ -28,7 +28,6 @@ class Pressures:
         constant = ~np.array([each.stress_dependent for each in soil.soils])[soil.material]
         self.stiff = ~self.pore & constant & (bulk > INCOMPRESSIBLE * shear)
         self.bulk, self.kept = bulk, np.where(self.stiff, SKELETON * shear / bulk, 1.0)
-        self.sealed = self.pore & (soil.strength()[1] > 0) & (not self.flows)  # undrained, and frictional
         self.storage = self.volume / (bulk * self.kept + 4 * shear / 3)
 
         self.slots, self.count = self._number()

@@ -11,9 +11,10 @@ from scipy import sparse
 
 from fem3d.analysis.layout import Layout
 from fem3d.analysis.pressures import Pressures
+from fem3d.analysis.sealing import Sealing
 from fem3d.analysis.soil_field import Run, SoilState
 from fem3d.analysis.supports import Supports
-from fem3d.arrays import Bools, Floats
+from fem3d.arrays import Floats
 from fem3d.elements.shapes import GAUSS
 from fem3d.soils.base import Points, Trial
 from fem3d.threads import each, thread_count
@@ -43,6 +44,7 @@ class System:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.soil, self.tetrahedra = layout, layout.soil, layout.tetrahedra
         self.supports, self.pressures = Supports(layout), Pressures(layout)
+        self.sealing = Sealing(self.pressures)
         self.split = 3 * layout.node_count
         self.size = self.split + self.pressures.count
         self.springs = [springs for structure in layout.structures for springs in structure.springs(layout)]
@@ -98,14 +100,14 @@ class System:
         """One step from the converged `base`, which is left as it is. The soil's new state is written into `soil`."""
         x = base.x + change
         moved, pressed = change[: self.split], np.append(change[self.split :], 0.0)
+        governed = self.sealing.governed(self._swell(moved, soil)) if self.sealing.projects else None
 
         def update(piece: tuple[Run, slice]) -> None:
             run, part = piece
             self.tetrahedra.strains(moved, part, soil.stress, self._swelling)
             if self.pressures.stiff[part].any():
                 self._relieve(part, pressed, soil.stress[part])
-            if self.pressures.sealed[part].any():
-                _keep_volume(soil.stress[part], self.pressures.sealed[part])
+            self.sealing.relieve(part, soil.stress[part], governed)
             points, trial = self.soil.points(base.soil, run, part), self.soil.trial(soil, run, part)
             laws.soils[run.material](points, trial, laws.dt)
 
@@ -126,6 +128,11 @@ class System:
             memories.append(memory)
         return Response(x, soil, tuple(memories), support, volume)
 
+    def _swell(self, moved: Floats, scratch: SoilState) -> Floats:
+        """Each corner's share of the volume that its element gains."""
+        each(lambda piece: self.tetrahedra.strains(moved, piece[1], scratch.stress, self._swelling), self._pieces)
+        return self._swelling
+
     def _relieve(self, part: slice, pressed: Floats, strain: Floats) -> None:
         """In nearly incompressible soil, take most of the volume strain from the pressure unknowns."""
         pressures = self.pressures
@@ -144,16 +151,7 @@ class System:
 
     def volume_strain(self, x: Floats) -> Floats:
         """Of each element, since the phase began."""
-        self.tetrahedra.strains(x[: self.split], slice(0, len(self.tetrahedra)), self.blank().stress, self._swelling)
-        return self._swelling.sum(axis=1) / self.pressures.volume
-
-
-def _keep_volume(strain: Floats, sealed: Bools) -> None:
-    """Take the change of volume out of the strain of undrained soil, whose pressures prevent it only on average.
-
-    What is left at single points would raise the effective stress, and so the strength, without limit in a mechanism.
-    """
-    strain[..., :3] -= ((strain[..., 0] + strain[..., 1] + strain[..., 2]) * (sealed[:, None] / 3))[..., None]
+        return self._swell(x[: self.split], self.blank()).sum(axis=1) / self.pressures.volume
 
 
 def _pieces(elements: slice, total: int) -> list[slice]:

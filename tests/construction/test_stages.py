@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from fem3d.errors import InputError
-from fem3d.verification.cases import START, elastic, ground, patch, stage
+from fem3d.verification.cases import START, body, elastic, ground, patch, stage
 
 
 def settlement(phase, probe="top"):
@@ -126,3 +126,10 @@ def test_digging_from_under_an_active_load_is_refused(run, column):
     case = column(stage("load", "load"), stage("dig", deactivate=["pit"]), volumes={"pit": patch(2, 2, z=[-2, 0])})
     with pytest.raises(InputError, match="'load'"):
         run.solve(case)
+
+
+def test_a_mesh_file_without_boreholes_starts_at_k0(run):
+    case = body("regular_cube.geo", elastic(1e4, 0.2, gamma_unsat=20, K0=0.8))
+    summary = run.solve(case | {"probes": {"deep": [0.4, 0.4, -0.6]}, "phases": [START]}).summary
+    assert summary["phases"][0]["probes"]["deep"]["effective_stress"][:3] == approx([-9.6, -9.6, -12])
+    assert not summary["warnings"]
