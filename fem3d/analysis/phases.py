@@ -7,7 +7,7 @@ import numpy as np
 from fem3d.analysis.bedding import bedding_warnings
 from fem3d.analysis.cautions import failure_message, water_warnings
 from fem3d.analysis.consolidation import Consolidation
-from fem3d.analysis.driver import Checkpoint, Driver, Ending
+from fem3d.analysis.driver import NONLINEAR_TOLERANCE, Checkpoint, Driver, Ending
 from fem3d.analysis.initial import virgin_state
 from fem3d.analysis.layout import Layout
 from fem3d.analysis.loading import Loading
@@ -97,8 +97,10 @@ def _short(driver: Driver, ending: Ending) -> str:
     error = driver.equilibrium.error
     if ending.status != "converged" or ending.safety_factor or error <= driver.tolerance:
         return ""
+    cause = ". That can mean the ground is at failure: check with a safety phase" if error > NONLINEAR_TOLERANCE else ""
     return (
         f"the out-of-balance force would fall no lower than {error:.1e}, against a tolerance of {driver.tolerance:.1e}"
+        + ("" if driver.system.supports.moving else cause)
     )
 
 

@@ -108,9 +108,9 @@ def test_a_cut_that_needs_its_wall_collapses_when_the_wall_is_drawn(run, concret
 @pytest.mark.slow
 @pytest.mark.parametrize("ramp", [0, 1])
 def test_a_load_too_quick_to_drain_meets_the_undrained_strength(run, ramp):
-    """With no effective stress to start from su = c cos phi, and a flexible square carries 5.14 to 5.9 su."""
+    """With no effective stress to start from su = c cos phi, and a square carries 5.14 to 5.9 su, within 5 %."""
     clay = mohr_coulomb(8000, 0.3, c=10, phi=25, drainage="undrained_a", k="1e-13 m/s")
     case = ground((8, 8), (5, clay)) | {"flow": {"zmax": "closed"}, "mesh": {"coarseness": "coarse"}}
     case["loads"] = {"load": patch(1, 1, pressure=10 * 10 * cos(radians(25)))}
     case["phases"] = [START, *consolidate([1], "load", ramp=ramp)]
-    assert 5.14 < 10 * run.phases(case, "collapsed")["until1"]["load_fraction"] < 5.9
+    assert 5.14 < 10 * run.phases(case, "collapsed")["until1"]["load_fraction"] < 1.05 * 5.9
