@@ -1,7 +1,7 @@
 # Hardening Soil for over-consolidated Dhaka clay, from two drained triaxial tests (lab/dhaka_triaxial.csv).
 # `clay` is a first guess. To fit it to the tests, and draw the result:
 #
-#   fem3d soiltest dhaka_triaxial_fit.yaml clay --measured lab/dhaka_triaxial.csv --fit E50,m,Rf,c,phi -o fit.png
+#   fem3d soiltest dhaka_triaxial_fit.yaml clay --measured dhaka_triaxial.csv --fit E50,m,Rf,c,phi -o fit.png
 #
 # PUBLISHED: the readings, the unit weight, and pc from an oedometer test at the same site (Kurmitola).
 # ASSUMED: Eoed = E50, Eur = 3 E50 and no dilatancy, since the sheet has no unloading and no volume changes.

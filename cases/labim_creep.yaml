@@ -1,10 +1,10 @@
 # Labim Mall with creep of its organic clay, forecast for 50 years beyond the thesis's last day.
 # labim.yaml says which of its inputs are published and which are assumed. The silt stays Mohr-Coulomb soil.
 #
-# MEASURED, on one specimen (BH1, 24 m; `fem3d lab oedometer lab/labim_ud4.csv`): e0, Cc, Cr and C_alpha.
+# MEASURED, on one specimen (BH1, 24 m; `fem3d lab oedometer labim_ud4.csv`): e0, Cc, Cr and C_alpha.
 # ASSUMED: that this specimen stands for all of the clay; and the OCR. The specimen's own pc is about half of its
-#   overburden, so it was disturbed and cannot give one. At OCR 1.5 the unloaded ground creeps by only a few mm in
-#   this time, as an old lake bed should. The forecast depends strongly on both: see the scenarios.
+#   overburden, so it was disturbed and cannot give one. At OCR 1.5 the unloaded ground creeps by about 25 mm in the
+#   68 years of the run. The forecast depends strongly on both assumptions: see the scenarios.
 extends: labim.yaml
 title: Labim Mall with creep
 
@@ -35,4 +35,5 @@ scenarios:
   BH5: null
   younger: {materials.clay.OCR: 1.3}
   older: {materials.clay.OCR: 1.7}
+  no_creep: {materials.clay.model: soft_soil}
   faster: {materials.clay.C_alpha: 0.0337}  # measured at 384 kPa

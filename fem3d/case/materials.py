@@ -1,4 +1,4 @@
-"""Soil materials. A new model is one class here and one entry in `Material`."""
+"""Soil materials. A new model is one class here, named in `Material`, and one file in fem3d/soils."""
 
 import math
 from collections.abc import Mapping

@@ -1,20 +1,10 @@
-"""Which code goes with each value of a material's `model` key."""
+"""Which code goes with each value of a material's `model` key: the function `build` of the file of that name."""
 
-from collections.abc import Callable
-from typing import Any
+from importlib import import_module
 
 from fem3d.case.materials import SoilMaterial
-from fem3d.soils import hardening_soil, linear_elastic, mohr_coulomb, soft_soil, soft_soil_creep
 from fem3d.soils.base import Soil
-
-MODELS: dict[str, Callable[[Any], Soil]] = {
-    "linear_elastic": linear_elastic.build,
-    "mohr_coulomb": mohr_coulomb.build,
-    "hardening_soil": hardening_soil.build,
-    "soft_soil": soft_soil.build,
-    "soft_soil_creep": soft_soil_creep.build,
-}
 
 
 def make_soil(material: SoilMaterial) -> Soil:
-    return MODELS[material.model](material)
+    return import_module(f"fem3d.soils.{material.model}").build(material)

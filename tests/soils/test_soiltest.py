@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 
+from fem3d.case.examples import example_files
 from fem3d.cli.app import main
 
 CASE = """\
@@ -86,3 +87,12 @@ def test_a_fit_finds_the_slope_of_an_exact_oedometer_curve(soiltest, tmp_path):
 )
 def test_bad_options_are_explained(soiltest, words, message):
     assert message in soiltest(words, status=2)
+
+
+@pytest.mark.slow
+def test_hardening_soil_fits_the_shipped_dhaka_tests(soiltest, tmp_path):
+    """The peaks alone give c = 42 kPa and phi = 28.7 degrees; a fit to whole curves also feels the softening."""
+    (tmp_path / "case.yaml").write_bytes(example_files()["dhaka_triaxial_fit.yaml"].read_bytes())
+    found = soiltest("clay --measured dhaka_triaxial.csv --fit E50,m,Rf,c,phi --json")
+    assert (found["fit"]["c"], found["fit"]["phi"]) == pytest.approx((42, 28.7), rel=0.1)
+    assert found["misfit"] < 0.05

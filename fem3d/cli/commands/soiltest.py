@@ -18,6 +18,7 @@ from fem3d.cli.shared import (
     say,
     warn,
 )
+from fem3d.cli.working import find_example
 from fem3d.errors import InputError
 
 if TYPE_CHECKING:
@@ -212,6 +213,7 @@ def soiltest(
 
     keys = list(dict.fromkeys(key.strip() for key in fit.split(","))) if fit else []
     days = _numbers("--duration", duration, "day", single=True)[0]
+    measured = measured and find_example(measured, "lab")
     request = Request(material, test, cell, strain, stress, days, measured, keys, output)
     request.check()
     opened = open_case(case, scenario, settings)
