@@ -9,7 +9,7 @@ from fem3d.arrays import Bools
 from fem3d.case import Case, Stage
 from fem3d.results.nodal import active_nodes
 from fem3d.results.rafts import RaftShape, extremes
-from fem3d.results.sampling import Places
+from fem3d.results.sampling import Places, onto_facets
 from fem3d.results.store import Record, Row, plain
 
 COUNTS = ("step", "iterations")
@@ -22,7 +22,7 @@ class Gauges:
         self.case, self.stage, self.geometry = case, stage, geometry
         self.nodes = np.flatnonzero(active_nodes(geometry, active, stage.active))
         probes = np.array(list(case.probes.values()), float).reshape(-1, 3)
-        self.probes = Places(case, geometry, probes, active, stage.active)
+        self.probes = Places(case, geometry, onto_facets(case, geometry, probes), active, stage.active)
         self._rafts = {name: RaftShape(geometry, name) for name in case.rafts if name in stage.active}
 
     def row(self, number: int, now: Step | State) -> Row:

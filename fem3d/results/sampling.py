@@ -10,7 +10,9 @@ from scipy.spatial import cKDTree
 from fem3d.analysis.state import Geometry, State
 from fem3d.arrays import Bools, Floats, Ints
 from fem3d.case import Case
+from fem3d.case.bodies import UNEVEN_SLACK
 from fem3d.elements.shapes import area_vectors, tet_gradients, tet_shape, triangle_shape
+from fem3d.ground import Ground
 from fem3d.meshing.locate import Locator
 from fem3d.results.fields import Basic
 from fem3d.results.nodal import AT_FAILURE, AtNodes
@@ -19,6 +21,7 @@ from fem3d.results.stress import plate_forces_at_corners, stress_at
 NUDGE = 1e-6  # m: a point on a level face belongs to the soil below it
 ON_PLATE = 1e-5  # the distance within which a point is on a plate, as a share of the triangle's size
 ON_AXIS = 1e-3  # m: the distance within which a point is on a beam or a pile
+ON_GROUND = 0.05  # m: the distance within which a point is meant to lie on uneven ground
 FEW = 50  # points for which a search of all elements is quicker than building an index of them
 
 
@@ -56,6 +59,20 @@ def locate_on_member(points: Floats, segments: Ints, xyz: Floats) -> Found:
     along = np.clip((offset * chord).sum(axis=1) / (chord**2).sum(axis=1), 0, 1)
     on = np.linalg.norm(offset - along[:, None] * chord, axis=1) < ON_AXIS
     return Found(rows[on], cells[on], np.column_stack([1 - along, along])[on])
+
+
+def onto_facets(case: Case, geometry: Geometry, xyz: Floats) -> Floats:
+    """Lower points on uneven ground into the mesh, where its facets cut under the true surface."""
+    if case.mesh.file or len({hole.ground for hole in case.boreholes.values()}) < 2 or not len(xyz):
+        return xyz
+    rows = np.flatnonzero(np.abs(xyz[:, 2] - Ground(case).boundary(0, xyz[:, :2])) < ON_GROUND)
+    if not len(rows):
+        return xyz
+    drops, lowered = np.linspace(0, UNEVEN_SLACK, 101), xyz.copy()
+    below = (xyz[rows] - geometry.origin)[:, None] - np.outer(drops, [0, 0, 1])
+    inside = Locator(geometry.points, geometry.tets).locate(below)[0].reshape(len(rows), -1) >= 0
+    lowered[rows, 2] -= drops[inside.argmax(axis=1)]
+    return lowered
 
 
 class Places:

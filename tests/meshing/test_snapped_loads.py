@@ -1,4 +1,4 @@
-"""Loads stay on what they were drawn on, although the mesher has moved it by millimetres."""
+"""Loads and probes stay on what they were drawn on, although the mesher has moved it by millimetres."""
 
 import numpy as np
 import pytest
@@ -77,7 +77,7 @@ def test_a_point_load_stays_on_the_rim_of_a_pit_that_was_moved(sites, plate):
     assert forces.sum(axis=0) == pytest.approx(DOWN)
 
 
-def test_loads_on_uneven_ground_reach_its_facets(sites):
+def test_loads_and_probes_on_uneven_ground_reach_its_facets(sites):
     holes = {
         name: sites.borehole(("clay", 20 + ground), at=at, ground=ground)
         for name, at, ground in (("A", [5, 5], 0), ("B", [30, 25], 2), ("C", [55, 5], 0), ("D", [30, 48], -1))
@@ -85,4 +85,9 @@ def test_loads_on_uneven_ground_reach_its_facets(sites):
     xy = np.random.default_rng(0).uniform([5, 5], [55, 45], (30, 2))
     surface = np.column_stack([xy, Ground(sites.case(boreholes=holes)).boundary(0, xy)])
     loads = {"points": {"points": [{"at": at, "force": DOWN} for at in surface]}}
-    assert applied(sites, loads, boreholes=holes)[1].sum(axis=0) == pytest.approx([0, 0, -3000])
+    probes = {f"probe{number}": at for number, at in enumerate(surface)}
+    phase = sites.solve(
+        sites.case(boreholes=holes, loads=loads, probes=probes, phases=sites.phases("points"), mesh=MESH)
+    )
+    assert phase["reaction"][2] == pytest.approx(3000, rel=1e-3)
+    assert min(each["settlement"] for each in phase["probes"].values()) > 0
