@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -10,10 +11,16 @@ from fem3d.analysis.grips import Shaft
 from fem3d.analysis.layout import Layout
 from fem3d.analysis.members import JOINT, REACH, Member, stations
 from fem3d.analysis.pile_springs import UNLIMITED, Base, Slipping
+from fem3d.analysis.piles import PileGroup
 from fem3d.analysis.structure import Springs
 from fem3d.arrays import Floats, Ints
 from fem3d.case import LineLoad
 from fem3d.case.shapes import Shaped
+
+if TYPE_CHECKING:
+    from fem3d.analysis.driver import Driver
+
+UNBALANCED, LEAST_FORCE = 0.03, 1.0  # of the force that a pile carries; kN
 
 
 def nodes_at(layout: Layout, places: Floats, extent: Floats | float = 0.0) -> Ints:
@@ -113,3 +120,18 @@ def resistances(layout: Layout, springs: Sequence[tuple[Springs, Floats]]) -> di
         elif isinstance(each, Base):
             limits[each.grip.member.name][each.grip.cells, 2] = each.limit
     return {name: np.where(each > UNLIMITED**0.5, np.inf, each) for name, each in limits.items()}
+
+
+def balance_warnings(driver: "Driver") -> list[str]:
+    """The tolerance is relative to the whole phase's load, beside which one pile's forces can be small."""
+    layout, at, warnings = driver.layout, driver.position, []
+    left = driver.unbalanced(at)
+    left[driver.system.supports.held] = 0
+    for group in (member for member in layout.members if isinstance(member, PileGroup)):
+        down, heads = 3 * layout.index[group.nodes] + 2, np.r_[0, group.cells[group.lowest[:-1], 1] + 1]
+        errors = np.abs(np.add.reduceat(left[down], heads))
+        forces = np.add.reduceat(np.abs(at.response.support[down]), heads)
+        if (errors := errors[errors > np.maximum(UNBALANCED * forces, LEAST_FORCE)]).size:
+            text = f"the forces on a pile of '{group.name}' are out of balance by {errors.max():.1f} kN"
+            warnings.append(f"{text}: lower solver.tolerance from {driver.tolerance:.0e}")
+    return warnings

@@ -11,6 +11,7 @@ from fem3d.analysis.driver import NONLINEAR_TOLERANCE, Checkpoint, Driver, Endin
 from fem3d.analysis.initial import virgin_state
 from fem3d.analysis.layout import Layout
 from fem3d.analysis.loading import Loading
+from fem3d.analysis.member_loads import balance_warnings
 from fem3d.analysis.model import Model
 from fem3d.analysis.outcome import state_at
 from fem3d.analysis.safety import Weakening
@@ -45,6 +46,7 @@ def run_phase(
         *_k0_warnings(driver),
         *water_warnings(driver.layout),
         *bedding_warnings(driver),
+        *(balance_warnings(driver) if ending.status == "converged" and phase.type != "safety" else ()),
         *filter(None, [ending.warning, _short(driver, ending)]),
     ]
     return Outcome(

@@ -110,6 +110,7 @@ class Yielding(Springs):
     """A safety phase weakens every limit, given or not, since all are strengths of the soil."""
 
     factor = 1.0
+    softest = 0.05  # any less, and a pile that slips along its whole length is thrown past its neutral plane
 
     def weakened(self, factor: float) -> Self:
         weaker = copy(self)

@@ -26,6 +26,7 @@ class Springs(ABC):
     stiffness: Floats  # (points, 3) per unit of weight
     start: Floats  # (points, 3) the memory at the start of the phase
     opening: sparse.csr_array | None = None  # (4 x elements, the model's unknowns): each corner's share of a gap
+    softest = 0.0  # the least share of their stiffness that the preconditioner keeps when they yield
     grounded = True  # they stand for the soil, and not for a joint between structures
 
     @abstractmethod

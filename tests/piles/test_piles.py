@@ -59,7 +59,7 @@ def test_digging_round_a_pile_takes_away_that_part_of_its_skin(run, site):
     phases = stage("drive", "p"), stage("dig", deactivate=["pit"]), stage("pull", "pull")
     case = site(*phases, soil=elastic(3e4, 0.3, gamma_unsat=18), pile={"skin": [30, 30], "gamma": 25})
     case |= {"volumes": {"pit": patch(10, 10, z=[-3.1, 0])}, "displacements": {"pull": HEAD | {"uz": 0.1}}}
-    phases = run.phases(case)
+    phases = run.phases(case | {"solver": {"tolerance": 2e-5}})  # the pit weighs thirty times the pull
     assert pile(phases["dig"])["max_axial_force"] > 25 * AREA * 3.1
     assert phases["pull"]["displacements"]["pull"]["force"][2] == pytest.approx(30 * 4.9 + 25 * AREA * 8, rel=2e-3)
 
@@ -217,3 +217,13 @@ def test_the_report_lists_each_pile_and_the_share_of_the_raft(run, site):
     phase, page = results.summary["phases"][-1], write_report(results).read_text(encoding="utf-8")
     assert f"{pile(phase)['load']:.0f}<" in page.partition(">p-1<")[2].partition("</tr>")[0]
     assert f"{100 * phase['rafts']['cap']['load_share']:.0f}<" in page.partition("On its underside")[2][:500]
+
+
+def test_a_pile_that_is_small_beside_the_load_is_in_balance_or_warned_of(run, site):
+    case = site(stage("fill", "p", "fill", "load"), soil=elastic(2e3, 0.3), pile={"skin": [10, 10], "base": 0})
+    case["loads"] = {"fill": patch(10, 10, pressure=200), "load": down(5)}
+    for tolerance in (1e-2, 1e-5):
+        summary = run.solve(case | {"solver": {"tolerance": tolerance}}).summary
+        warned = any("a pile of 'p' are out of balance" in text for text in summary["warnings"])
+        assert warned == (abs(pile(summary["phases"][-1])["skin_force"] - 5) > 2.4)
+    assert not warned
