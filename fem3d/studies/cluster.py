@@ -16,9 +16,12 @@ from fem3d.meshing.limits import memory_needed
 LOOPBACK = "127.0.0.1"
 IDLE_BYTES = 4e8  # of a worker with its libraries and kernels
 CONNECT_SECONDS = 10
+# Ctrl-C reaches every process of the terminal. The client answers it, and closes the workers.
+IGNORE_INTERRUPT = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
 SETTINGS: dict[str, Any] = {
     "distributed.admin.large-graph-warning-threshold": "10GB",  # a mesh travels with its run
     "distributed.admin.tick.limit": "1h",  # meshing and compiling hold the interpreter's lock
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,  # or every array is paged in afresh
     "distributed.scheduler.worker-ttl": None,
     "distributed.worker.profile.enabled": False,
     "distributed.scheduler.http.routes": [],
@@ -54,6 +57,7 @@ def local_client(workers: int) -> Iterator[Any]:
             dashboard_address=None,
             scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
             memory_limit=0,
+            preload=[IGNORE_INTERRUPT],
             silence_logs=logging.CRITICAL,
         )
         stack.enter_context(cluster)

@@ -185,8 +185,9 @@ def _chances(name: str, title: str, found: Result) -> list[Table]:
     ]
     header = ["Limit", "Samples", "Chance, %", "95 % interval", "Scaled to check mesh, %"]
     note = "The intervals are the error of sampling alone, not that of the mesh, the model or the distributions."
-    lacking = "The case has no `limits` section, so there is no limit to pass."
-    return table(name, title, header, rows, notes=[note, lacking * (not found["limits"] and bool(found["measures"]))])
+    lacking = "The case has no limits, or none that applies." * bool(found["measures"])
+    basis = "Limits apply in the worst phase, and to a raft's movement since it was placed."
+    return table(name, title, header, rows, notes=[basis if found["limits"] else lacking, note])
 
 
 def _leading(name: str, title: str, found: Result, keys: list[str]) -> list[Table]:
