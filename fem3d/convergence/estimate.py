@@ -19,6 +19,7 @@ from fem3d.elements.shapes import TET_EDGES, at_corners
 
 SOFTEST = 0.02  # the least stiffness in the adjoint, as a share of the elastic one
 ENERGY = 0.1  # the weight of the error in energy, which stands for the settlements that the adjoint leaves out
+GIVE = 0.06  # of an interface's springs, over that of the elements beside them; it shrinks with those
 SMALLEST_RATIO, LARGEST_RATIO = 0.3, 0.93
 PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2))
 NORM = np.sqrt([1, 1, 1, 2, 2, 2])  # on the components of a tensor, so that their squares sum to its own
@@ -46,17 +47,22 @@ def error_shares(solution: Solution, weights: Floats) -> Floats:
     corners, originals = model.faces.split(cut, 4)
     patches = corners + len(originals) * np.where(end.active, end.material + 1, 0)[:, None]
     stiffness = 2 * modulus * model.volume * end.active
-    own, other = _roughness(strain, patches), _roughness(adjoint, patches)
+    own, other = _size(_jumps(strain, patches)), _size(_jumps(adjoint, patches))
     goal, energy = stiffness * own * other, stiffness * own**2
+    swelling = np.abs(adjoint[..., :3].sum(axis=2).mean(axis=1))
+    goal += model.volume * end.active * swelling * _pressure_error(model, end.excess, patches)
     for plate in layout.plates:
         moments = end.plate_forces[plate.name], plate.forces(moved[model.blocks(plate)])
-        own, other = (_roughness(each[..., 3:6], plate.cells[:, :3]) for each in moments)
+        own, other = (_size(_jumps(each[..., 3:6], plate.cells[:, :3])) for each in moments)
         compliance = 12 * plate.area / (plate.plate.E * plate.plate.thickness**3)
         beside = plate.beside(end.active)
         for total, share in ((goal, compliance * own * other), (energy, compliance * own**2)):
             np.add.at(total, plate.sides[beside] // 4, share[np.nonzero(beside)[0]])
+        if not plate.bonded:
+            touching = plate.sides[beside] // 4
+            goal[touching] += GIVE * stiffness[touching] * _size(strain[touching]) * _size(adjoint[touching])
     wanted = weights @ np.abs(end.displacement[:, 2])
-    stored = stiffness @ np.mean(np.sum(strain**2, axis=2), axis=1)
+    stored = stiffness @ _size(strain) ** 2
     return goal / (wanted or np.inf) + ENERGY * energy / (stored or np.inf)
 
 
@@ -102,9 +108,22 @@ def _strain(model: Model, displacement: Floats) -> Floats:
     return np.stack([gradient[..., i, j] + gradient[..., j, i] for i, j in PAIRS], axis=-1) * NORM / 2
 
 
-def _roughness(values: Floats, patches: Ints) -> Floats:
-    """(cells,): the root mean square distance of values (cells, corners, k) from the means of like-numbered corners."""
+def _size(values: Floats) -> Floats:
+    """(cells,): the root mean square length of values (cells, corners, k)."""
+    return np.sqrt(np.einsum("nck,nck->n", values, values) / values.shape[1])
+
+
+def _jumps(values: Floats, patches: Ints) -> Floats:
+    """Values (cells, corners, k) less the means of like-numbered corners."""
     patch = np.unique(patches.ravel(), return_inverse=True)[1]
     flat, count = values.reshape(len(patch), -1), np.bincount(patch)
-    squares = sum((column - (np.bincount(patch, column) / count)[patch]) ** 2 for column in flat.T)
-    return np.sqrt(np.reshape(squares, patches.shape).mean(axis=1))
+    means = np.column_stack([np.bincount(patch, column) / count for column in flat.T])
+    return values - means[patch].reshape(values.shape)
+
+
+def _pressure_error(model: Model, excess: Floats, patches: Ints) -> Floats:
+    """(elements,): what a linear pore pressure misses, judged by the jumps in its gradient."""
+    gradient = np.einsum("nc,nci->ni", excess, model.gradients)
+    corners = model.points[model.tets[:, :4]]
+    jumps = _jumps(np.repeat(gradient[:, None], 4, axis=1), patches)
+    return np.abs(np.sum(jumps * (corners - corners.mean(axis=1, keepdims=True)), axis=2)).mean(axis=1) / 2

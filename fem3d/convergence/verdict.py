@@ -75,6 +75,10 @@ def _title(key: Key) -> str:
     return f"the {TITLES[key[-1]]}" + (f" {OWNERS[key[0]]} '{key[1]}'" if len(key) > 1 else "")
 
 
+def _unit(key: Key) -> tuple[float, str]:
+    return (1, "kN") if key[-1] == "force" else (1e3, "mm")
+
+
 def _verdict(finding: Finding, target: float, budget: int) -> tuple[str, str]:
     evidence, goal = finding.evidence, f"the target of {100 * target:g} %"
     if finding.failed and (finding.stop == "collapsed" or not evidence.levels):
@@ -89,7 +93,7 @@ def _verdict(finding: Finding, target: float, budget: int) -> tuple[str, str]:
     shares = evidence.shares()
     if drifting := [key for key in shares if evidence.drifting(key, target)]:
         key = drifting[0]
-        scale, unit = (1, "kN") if key[-1] == "force" else (1e3, "mm")
+        scale, unit = _unit(key)
         values = ", ".join(f"{scale * value:.1f}" for value in evidence.series(key)[-4:])
         return "no_convergence", (
             f"No convergence: {_title(key)} changes no less with each refinement ({values} {unit}). Either a mechanism "
@@ -105,7 +109,11 @@ def _verdict(finding: Finding, target: float, budget: int) -> tuple[str, str]:
         "not_converged": "on a finer one no equilibrium was found, which may be the start of a mechanism",
     }[finding.stop]
     worst = max(shares, key=shares.__getitem__)
-    known = f"{_title(worst)} is known to {100 * shares[worst]:.2g} %"
+    scale, unit = _unit(worst)
+    known = f"{_title(worst)} is known to {scale * (evidence.error(worst) or 0):.3g} {unit}, where the target allows "
+    known += f"{scale * target * evidence.scales()[worst]:.3g} {unit}"
+    if shares.get(SETTLEMENT, 1) <= target:
+        known = f"the largest settlement is known to {100 * shares[SETTLEMENT]:.2g} %, but {known}"
     if len(evidence.levels) < FEWEST_MESHES:
         known = f"an error bar takes {FEWEST_MESHES} meshes"
     return "stopped", f"Short of {goal}: {known}. Refinement stopped after {last} unknowns, as {why}."
@@ -129,13 +137,15 @@ def _box(evidence: Evidence, target: float) -> tuple[Summary, bool]:
         return box | {"message": "No wider box was tried."}, False
     if not evidence.sides:
         return box | {"message": "No wider box was tried: each side is a plane of symmetry, free or a drain."}, False
-    moved = ", ".join(f"{side} by {distance:.3g} m" for side, distance in evidence.sides.items())
+    least, most = (f"{round(extreme(evidence.sides.values()), 1):g}" for extreme in (min, max))
+    moved = f"{', '.join(evidence.sides)} moved out by {most if least == most else f'{least} to {most}'} m"
     if not evidence.box_changes:
-        return box | {"message": f"With the sides moved out ({moved}) the analysis fails: they hold the soil up."}, True
+        return box | {"message": f"With {moved} the analysis fails: the sides hold the soil up."}, True
     changes, scales = dict(zip(evidence.keys, evidence.box_changes, strict=True)), evidence.scales()
     key = max(scales, key=lambda key: abs(changes[key]) / scales[key], default=SETTLEMENT)
     share = changes[key] / scales.get(key, float("inf"))
-    change = f"{changes[key]:+z.1f} kN" if key[-1] == "force" else f"{1e3 * changes[key]:+z.1f} mm"
+    scale, unit = _unit(key)
+    change = f"{scale * changes[key]:+z.1f} {unit}"
     message = f"A wider box ({moved}) changes {_title(key)} most, by {change} ({100 * share:+z.1f} %)."
     message += " The error bars leave this out" + (": widen the site." if abs(share) > target else ".")
     return _nested(evidence.keys, evidence.box_changes, box | {"message": message}), abs(share) > target

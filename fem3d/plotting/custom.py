@@ -2,6 +2,7 @@
 
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -52,7 +53,8 @@ def draw_solid(snapshot: Snapshot, field: str, path: Path | None) -> Path:
 def show_solid(snapshot: Snapshot, field: str) -> None:
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise InputError("there is no display to open a window on", "Use --3d for a picture, or open report.html.")
-    show(solids.field_view(snapshot, field).scene)
+    view = solids.field_view(snapshot, field)
+    show(replace(view.scene, title=f"{view.scene.title}\n{view.subtitle}"))
 
 
 def _plane(snapshot: Snapshot, field: str, section: str | None) -> Plane:

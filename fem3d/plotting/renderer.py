@@ -14,7 +14,13 @@ from fem3d.plotting.scene import Scene
 def _stage(plotter: pyvista.Plotter, scene: Scene, live: bool) -> None:
     plotter.set_background("white")
     bands: dict[str, Any] = {"cmap": scene.colours, "clim": scene.levels[[0, -1]], "n_colors": len(scene.colours)}
-    bar: Any = {"title": scene.key, "n_labels": len(scene.levels), "fmt": "{:.4g}", "width": 0.8, "position_x": 0.1}
+    bar: Any = {
+        "title": scene.key + "\n",
+        "n_labels": len(scene.levels),
+        "fmt": "{:.4g}",
+        "width": 0.7,
+        "position_x": 0.2,
+    }
     # In a parallel view, a step towards the eye keeps lines clear of their surface and does not shift them.
     lift = 0.0 if live else 0.004 * np.ptp(scene.window, axis=0).max() * scene.axes[2]
     plotter.add_light(pyvista.Light(position=(-0.35, 0.75, 1.0), light_type="camera light"))
@@ -48,6 +54,8 @@ def _save(scenes: list[Scene], folder: Path) -> None:
 
 def _show(scene: Scene) -> None:
     plotter = pyvista.Plotter(title="fem3d", lighting="none", window_size=[1200, 850])
+    if any(kind in type(plotter.render_window).__name__ for kind in ("EGL", "OSOpenGL")):
+        sys.exit("the display could not be reached, and VTK would draw off the screen")
     _stage(plotter, scene, live=True)
     plotter.camera.parallel_scale = max(np.ptp(scene.window, axis=0) * [0.4, 0.65])
     plotter.add_text(scene.title, font_size=10)

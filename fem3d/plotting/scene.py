@@ -66,10 +66,10 @@ def _renderer(scenes: list[Scene], mode: str) -> Iterator[tuple[subprocess.Popen
                 run.kill()
 
 
-def _failure(cause: str, folder: Path) -> InputError:
+def _failure(cause: str, folder: Path, remedy: str = NO_OPENGL) -> InputError:
     lines = (folder / "log").read_text(encoding="utf-8", errors="replace").strip().splitlines()
     raised = f" ({lines[-1]})" if any(line.startswith("Traceback") for line in lines) else ""
-    return InputError(cause + raised, NO_OPENGL)
+    return InputError(cause + raised, remedy)
 
 
 class Rendering:
@@ -100,4 +100,5 @@ def show(scene: Scene) -> None:
     """Open a live window, and return when it is closed."""
     with _renderer([scene], "show") as (process, folder):
         if process.wait():
-            raise _failure("the window could not be opened: it needs a display and OpenGL", folder)
+            cause = "the window could not be opened: it needs a display and OpenGL"
+            raise _failure(cause, folder, "Use --3d for a picture, or open report.html.")

@@ -15,6 +15,7 @@ MEASURES = {
     "overall_distortion": "Overall distortion",
 }
 NOTICEABLE = 5e-5  # m
+LEVEL = 2e-5  # a slope under this is mostly the mesh's lack of symmetry
 SLOPES = ("tilt", "angular_distortion", "overall_distortion")
 
 
@@ -48,17 +49,21 @@ def millimetres(metres: float | None) -> str:
 def measure(key: str, value: float) -> str:
     """A quantity of the summary: a slope as 1/500, a force in kN, and any other in mm."""
     if key in SLOPES:
-        return format_value("angular_distortion", value)
+        return f"< 1/{1 / LEVEL:.0f}" if 1e-6 < abs(value) < LEVEL else format_value("angular_distortion", value)
     return fixed(value) if key == "force" else millimetres(value)
 
 
 def with_error(key: str, bar: dict[str, Any]) -> str:
-    """A quantity and its error, which is rounded up. That of a slope is a share of it."""
+    """A quantity and its error, which is rounded up. That of a slope is a share of it, or else a bound."""
     text, error = measure(key, bar["value"]), bar["error"]
+    if key in SLOPES and abs(bar["value"]) + (error or 0) < LEVEL:
+        return text
     if error is None:
         return f"{text} ± ?"
     if key in SLOPES:
-        return text if text == "0" else f"{text} ± {math.ceil(100 * error / abs(bar['value']) - 1e-9)}%"
+        if error >= abs(bar["value"]) or abs(bar["value"]) < LEVEL:
+            return f"< {format_value('angular_distortion', abs(bar['value']) + error)}"
+        return f"{text} ± {math.ceil(100 * error / abs(bar['value']) - 1e-9)}%"
     decimals = len(text.partition(".")[2])
     shown = error * (1 if key == "force" else 1e3) * 10**decimals
     return f"{text} ± {fixed(math.ceil(shown - 1e-9) / 10**decimals, decimals)}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fem3d.plotting.report.table import NONE, Cell, Table, table
-from fem3d.plotting.wording import MEASURES, NOTICEABLE, fixed, measure, with_error
+from fem3d.plotting.wording import MEASURES, NOTICEABLE, measure, with_error
 
 Summary = dict[str, Any]
 Key = tuple[str, ...]
@@ -15,7 +15,7 @@ def tile(summary: Summary) -> Cell:
     if (found := summary.get("convergence")) is None:
         return Cell("Not estimated", "aside", "Mesh error")
     target = f"{100 * found['target']:g} %"
-    words = {"converged": f"Within {target}", "stopped": f"Short of {target}", "no_convergence": "No convergence"}
+    words = {"converged": f"Within {target}", "stopped": f"Not within {target}", "no_convergence": "No convergence"}
     return Cell(words[found["status"]], "pass" if found["status"] == "converged" else "fail", "Mesh error")
 
 
@@ -71,7 +71,6 @@ def evidence(summary: Summary) -> list[Table]:
     header = ["", *(f"Mesh {number}" for number in range(1, len(meshes) + 1)), "Result", "Due to steps", "Wider box"]
     note = (
         "The bar is the error due to the mesh and the steps together; it says nothing of the soil's parameters. The "
-        f"steps are {fixed(found['step_refinement'], 0)} times as many as by default. The last two columns were found "
-        "on mesh 1."
+        "part due to the steps, and the change in a wider box, were found on mesh 1."
     )
     return table("error-bars", f"Refinement, phase {found['phase']}", header, rows, notes=[note])

@@ -84,6 +84,8 @@ def _text(value: Any) -> str:
             return "yes" if value else "no"
         case float() if 1e6 <= value < math.inf and value % 1e5 == 0:
             return f"{value / 1e6:.10g}e6"
+        case float() if abs(value) < 1:  # a converted unit leaves endless digits
+            return f"{value:z.5g}"
         case float():
             return "none" if math.isinf(value) else f"{value:z.10g}"
         case tuple() if len(value) > LONGEST_LIST:

@@ -101,7 +101,8 @@ def _chapters(results: Results, main: dict[str, Any] | None, entries: list[Entry
     }
     remarks = {
         "inputs": ["Values in grey italics are defaults: the case does not give them."],
-        "mesh": summary["notes"],
+        "mesh": summary["notes"]
+        + ["This is the last mesh of `--converge`: see Convergence."] * ("convergence" in summary),
         "evidence": [found["message"], found["wider_box"]["message"]]
         if (found := summary.get("convergence"))
         else ["The error due to the mesh has not been estimated in this run: `fem3d solve --converge` does that."],
