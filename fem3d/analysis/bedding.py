@@ -18,8 +18,6 @@ NOTABLE = {"plastic": 0.3, "safety": 0.01}  # the share of the drained capacity 
 class Bearing(Yielding):
     """The springs that point downwards yield at the net bearing capacity, with Brinch Hansen's factor for depth."""
 
-    grip: Grip
-
     def _rest_on(self, centres: Floats, width: float, area: float, axis: int) -> None:
         """`area` is what the traction along `axis` stands for, at each of the patches' `centres`."""
         layout, upward = self.grip.layout, self.grip.member.axes[self.grip.cells, axis, 2]

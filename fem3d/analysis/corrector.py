@@ -47,7 +47,7 @@ class Corrector:
             elastic = springs.stiffness * (relative @ change[: system.split]).reshape(-1, 3)
             trial, traction = memory + elastic, law(memory, elastic)[1]
             slack = 0.1 * np.sqrt(np.mean(traction**2, axis=0)) + 1e-30
-            share = np.clip((np.abs(traction) + slack) / (np.abs(trial) + slack), max(SOFTEST, springs.softest), 1)
+            share = np.clip((np.abs(traction) + slack) / (np.abs(trial) + slack), max(SOFTEST, springs.softest()), 1)
             shares.append(np.where(springs.strengthless(), SOFTEST, share))
         return shares
 

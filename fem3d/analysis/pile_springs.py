@@ -110,7 +110,11 @@ class Yielding(Springs):
     """A safety phase weakens every limit, given or not, since all are strengths of the soil."""
 
     factor = 1.0
-    softest = 0.05  # any less, and a pile that slips along its whole length is thrown past its neutral plane
+    grip: Grip
+
+    def softest(self) -> float:
+        """With less, a pile that slips all along is thrown past its neutral plane. A safety phase wants it to go."""
+        return 0.0 if self.grip.layout.stage.phase.type == "safety" else 0.05
 
     def weakened(self, factor: float) -> Self:
         weaker = copy(self)

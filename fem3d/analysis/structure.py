@@ -26,7 +26,6 @@ class Springs(ABC):
     stiffness: Floats  # (points, 3) per unit of weight
     start: Floats  # (points, 3) the memory at the start of the phase
     opening: sparse.csr_array | None = None  # (4 x elements, the model's unknowns): each corner's share of a gap
-    softest = 0.0  # the least share of their stiffness that the preconditioner keeps when they yield
     grounded = True  # they stand for the soil, and not for a joint between structures
 
     @abstractmethod
@@ -43,6 +42,10 @@ class Springs(ABC):
     def strengthless(self) -> Bools:
         """(points, 3): the springs that can never carry anything, like those along a smooth raft."""
         return self.respond(np.zeros_like(self.start), np.full_like(self.start, -1.0))[1] == 0
+
+    def softest(self) -> float:
+        """The least share of their stiffness that the preconditioner keeps when they yield."""
+        return 0.0
 
     def weakened(self, factor: float) -> "Springs":
         """The springs of a safety phase."""
