@@ -44,7 +44,7 @@ def describe(finding: Finding, phase: Summary, target: float, budget: int) -> tu
     ]
     entry["wider_box"], too_narrow = _box(evidence, target)
     warnings = [] if status == "converged" else [message]
-    return entry, [*warnings, *[entry["wider_box"]["message"]] * too_narrow]
+    return entry, [*warnings, *[entry["wider_box"]["message"]] * (too_narrow and phase["status"] == "converged")]
 
 
 def close_calls(limits: dict[str, list[Summary]], entry: Summary) -> list[str]:

@@ -143,6 +143,7 @@ def _fill(frame: Frame, sheet: Sheet, values: Floats, scale: Scale) -> None:
 def _mark_extremes(frame: Frame, field: str, corners: Floats, values: Floats) -> None:
     """Mark the value of largest size, and the extreme of the other sign if it matters."""
     unit, size = shown_unit(field)[0], np.nanmax(np.abs(values))
+    marks = []
     for sign, word in ((1, "max"), (-1, "min")):
         peak = np.nanmax(sign * values)
         if peak < max(0.2 * size, ROUND_OFF):
@@ -151,7 +152,9 @@ def _mark_extremes(frame: Frame, field: str, corners: Floats, values: Floats) ->
         point = equals[np.linalg.norm(equals - equals.mean(axis=0), axis=1).argmin()]
         number = millimetres(float(sign * peak / 1e3)) if unit == "mm" else figures(float(sign * peak))
         heave = field == "settlement" and sign < 0
-        frame.mark(point, f"heave {number[1:]} mm" if heave else f"{word} {number} {unit}".strip())
+        marks.append((point, f"heave {number[1:]} mm" if heave else f"{word} {number} {unit}".strip()))
+    for (point, text), (other, _) in zip(marks, reversed(marks), strict=True):
+        frame.mark(point, text, other if len(marks) > 1 else None)
 
 
 def _arrows(frame: Frame, sheet: Sheet, largest: float) -> None:

@@ -66,9 +66,12 @@ class Frame:
         lines = LineCollection(list(self.flat(segments)), colors=colour, linewidths=width, capstyle="round", **style)
         self.axes.add_collection(lines, autolim=False)
 
-    def mark(self, point: Floats, text: str) -> None:
-        """Ring a point, with a label on the side where there is room."""
+    def mark(self, point: Floats, text: str, beside: Floats | None = None) -> None:
+        """Ring a point, with a label on the side where there is room: away from another that is close `beside` it."""
         right, up = (point[self.plane.across] - self.window[0]) / np.ptp(self.window, axis=0) < 0.6
+        if beside is not None:
+            apart = (point - beside)[self.plane.across] / np.ptp(self.window, axis=0)
+            up = tuple(apart[::-1]) > (0, 0) if (np.abs(apart) < (0.6, 0.2)).all() else up
         right = right and self.ratio < 1.5  # a narrow frame has its key close on the right
         self.axes.plot(*self.flat(point), "o", color=ALERT, markeredgecolor="white", clip_on=False, zorder=9, ms=6)
         self.axes.annotate(

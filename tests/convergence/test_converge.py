@@ -95,14 +95,23 @@ def test_a_mechanism_is_a_failure_without_a_bar(command):
     assert "mechanism" in found["message"]
 
 
+@pytest.mark.slow
+def test_a_load_that_only_coarse_meshes_carry_ends_in_collapse(solve):
+    case = ground((5, 0.1), (3, mohr_coulomb(1e5, 0.3, c=10, phi=0))) | {"mesh": {"coarseness": "very_coarse"}}
+    case |= {"loads": {"q": patch(1, 0.1, pressure=10.15 * prandtl(0))}, "phases": [START, stage("load", "q")]}
+    summary = solve(case, converge=0.1)
+    assert (summary["status"], summary["convergence"]["status"]) == ("failed", "no_convergence")
+    assert "Coarser meshes stood" in summary["warnings"][0]
+
+
 def test_the_budget_stops_it_and_resume_goes_on(solve, monkeypatch):
-    short = solve(strip(), budget=3500)
+    short = solve(strip(), converge=0.002, budget=6000)
     meshes = short["convergence"]["meshes"]
     assert short["convergence"]["status"] == "stopped"
     assert "--budget" in short["warnings"][0]
-    assert meshes[-1]["unknowns"] <= 3500
+    assert meshes[-1]["unknowns"] <= 6000
     monkeypatch.delattr(Search, "_first")  # what was done on the first mesh is not done again
-    found = solve(strip(), resume=True)["convergence"]
+    found = solve(strip(), converge=0.002, resume=True)["convergence"]
     assert found["status"] == "converged"
     assert [mesh["nodes"] for mesh in found["meshes"][: len(meshes)]] == [mesh["nodes"] for mesh in meshes]
 

@@ -5,7 +5,6 @@ from html.parser import HTMLParser
 import pytest
 
 import fem3d
-from fem3d.plotting.report import write_report
 
 
 class Page(HTMLParser):

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fem3d.plotting.frames import traceable
 from fem3d.plotting.cutaway import open_block
+from fem3d.plotting.frames import traceable
 from fem3d.plotting.scales import scale_for
 from fem3d.plotting.sheets import Plane, weld
 from fem3d.plotting.snapshot import Snapshot

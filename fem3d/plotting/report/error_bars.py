@@ -15,7 +15,7 @@ def tile(summary: Summary) -> Cell:
     if (found := summary.get("convergence")) is None:
         return Cell("Not estimated", "aside", "Mesh error")
     target = f"{100 * found['target']:g} %"
-    words = {"converged": f"Within {target}", "stopped": f"Not within {target}", "no_convergence": "No convergence"}
+    words = {"converged": f"Within {target}", "stopped": f"Not all within {target}", "no_convergence": "No convergence"}
     return Cell(words[found["status"]], "pass" if found["status"] == "converged" else "fail", "Mesh error")
 
 

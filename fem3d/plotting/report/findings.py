@@ -73,7 +73,9 @@ def rafts(summary: Summary, phase: Summary) -> list[Table]:
         f"Angular distortion is between adjacent {between}, net of tilt. Overall distortion is the differential "
         "settlement over the distance in which it occurs."
     )
-    note += " ± is the error due to the mesh and the steps." * bool(bars)
+    note += " ± is the error due to the mesh and the steps, and ? one that cannot be told." * bool(bars)
+    if phase["max_settlement"] > max([0, *(raft["max_settlement"] for raft in phase["rafts"].values())]) + NOTICEABLE:
+        note += f" The largest settlement of all is on no raft, but at {_place(phase['max_settlement_at'])}."
     return table("rafts", f"Settlement {_after(phase)}", ["Raft", *MEASURES.values()], rows, notes=[note])
 
 
