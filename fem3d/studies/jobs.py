@@ -47,7 +47,8 @@ class Job:
     def mesh_key(self) -> str:
         case = self.meshed
         data = case.model_dump(mode="json", exclude={*NOT_ANALYSED, "materials", "solver", "probes"})
-        for section, keys in _UNMESHED.items():
+        sloping = {"boreholes": set[str]()} if len(case.boreholes) > 1 else {}  # such water can break symmetry
+        for section, keys in (_UNMESHED | sloping).items():
             for entry in data[section] if section == "phases" else data[section].values():
                 entry |= {key: entry[key] is None for key in keys & entry.keys()}
         lines = [load.force for load in case.loads.values() if isinstance(load, LineLoad)]  # they can break symmetry

@@ -163,7 +163,7 @@ def _percentiles(name: str, title: str, found: Result, keys: list[str]) -> list[
             ]
         )
     header = ["At the end of the last phase", *(f"{at} %" for at in PERCENTILES), "Mean", "SD", "Check mesh / this"]
-    note = f"{failed} runs failed. They rank as the worst in the percentiles, and are not in the mean and the SD."
+    note = f"Failed runs, {failed} here, rank as the worst in the percentiles, and are not in the mean and the SD."
     return table(name, title, header, rows, notes=[note] * bool(failed))
 
 
