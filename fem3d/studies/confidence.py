@@ -45,10 +45,13 @@ class Confidence:
         for _ in range(MOST_ROUNDS):
             if not (walks := [walk for walk in walks if not walk.done]):
                 return
-            points = self._refitted(np.clip([walk.proposal() for walk in walks], *self._bounds))
+            points = self._refitted(self._within(np.array([walk.proposal() for walk in walks])))
             for walk, point, found in zip(walks, points, self._residuals(list(points)), strict=True):
-                rise = np.nan_to_num(found @ found, nan=np.inf, posinf=np.inf) - self._best @ self._best
+                rise = np.inf if np.isnan(found).any() else float(found @ found - self._best @ self._best)
                 walk.record(point, np.sqrt(max(rise, 0)) / self._allowed)
+
+    def _within(self, points: Floats) -> Floats:
+        return np.clip(points, self._bounds[0], self._bounds[1])
 
     def _refitted(self, points: Floats) -> Floats:
         """Back on the floor of their valleys, by steps in the firm directions with the slopes at `x`."""
@@ -56,7 +59,7 @@ class Confidence:
         for _ in range(MOST_REFITS):
             shares = np.nan_to_num(self._residuals(list(points))) @ inverse.T  # of each firm half interval
             shares[np.linalg.norm(shares, axis=1) < 0.2] = 0
-            points = np.clip(points - shares @ self._firm.T, *self._bounds)
+            points = self._within(points - shares @ self._firm.T)
         return points
 
     def interval(self, middle: Floats, gradients: Floats, at_ends: Sequence[Floats]) -> Floats:
@@ -68,7 +71,7 @@ class Confidence:
 
     @property
     def of_parameters(self) -> Floats:
-        return np.clip(self.interval(self.x, np.eye(len(self.x)), self.ends), *self._bounds)
+        return self._within(self.interval(self.x, np.eye(len(self.x)), self.ends))
 
     @property
     def correlation(self) -> Floats:
