@@ -11,7 +11,7 @@ import numpy as np
 from fem3d.analysis.driver import ON_THE_WAY, Checkpoint, Driver, Ending, Position
 from fem3d.analysis.equilibrium import Attempt, Demand, Task
 from fem3d.analysis.flow import Flow
-from fem3d.analysis.loading import Loading
+from fem3d.analysis.loading import Loading, near_failure
 from fem3d.analysis.outcome import state_at
 from fem3d.analysis.system import Response
 from fem3d.arrays import Floats
@@ -34,6 +34,8 @@ class Pace:
     peak: float = 0.0  # the largest excess pore pressure so far
     size: float = 0.0  # the largest root of the pressure's energy so far
     creep: float = 0.0  # likewise, of the stress that creep releases in a stage
+    compliance: float = 0.0  # movement per unit of load in the first step of the ramp
+    softness: float = 0.0  # the compliance under the full load over that, if the load is too quick to drain
 
 
 class Stepped(NamedTuple):
@@ -75,7 +77,8 @@ class Consolidation:
             if cuts > MOST_CUTS or driver.position.steps > MOST_STEPS * driver.refinement + len(self.stops):
                 return self._stuck(stepped)
         peak = self.pace.peak
-        return Ending(degree=1 - self.flow.largest(driver.position.response) / peak if peak > 1e-9 else None)
+        degree = 1 - self.flow.largest(driver.position.response) / peak if peak > 1e-9 else None
+        return Ending(degree=degree, warning=near_failure(self.system, self.pace.softness))
 
     def _begin(self, saved: Checkpoint | None) -> Ending:
         """Apply what comes at once, and choose the first step."""
@@ -83,8 +86,11 @@ class Consolidation:
         flow.seal(self.ramp)
         if not driver.loaded:
             driver.position.fraction = 1.0
-        elif not self.ramp and (ending := Loading(driver, *flow.storing(0.0)).run(saved)).status != "converged":
-            return ending
+        elif not self.ramp:
+            loading = Loading(driver, *flow.storing(0.0))
+            if (ending := loading.run(saved)).status != "converged":
+                return ending
+            pace.softness = loading.softness()
         if 0.0 in self.phase.outputs:
             driver.observer.output(state_at(driver, driver.position))
         response = driver.position.response
@@ -190,6 +196,10 @@ class Consolidation:
         fraction = min(elapsed / self.ramp, 1.0) if self.ramp else 1.0
         driver.position = Position(response, stepped.change, fraction, elapsed, before.steps + 1)
         self.drained, pace.span = stepped.drained, stepped.span
+        if before.elapsed < self.ramp and self.system.sealing.share.any():
+            compliance = self.system.largest_move(stepped.change) * self.ramp / stepped.span
+            pace.compliance = pace.compliance or compliance
+            pace.softness = compliance / max(pace.compliance, 1e-30)
         pace.peak, pace.size = (
             max(pace.peak, flow.largest(response)),
             max(pace.size, flow.size(flow.pressure(response))),

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from fem3d.analysis.driver import ON_THE_WAY, Checkpoint, Driver, Ending, Position
 from fem3d.analysis.equilibrium import Attempt, Demand, Task
-from fem3d.analysis.system import Response
+from fem3d.analysis.system import Response, System
 from fem3d.arrays import Floats
 
 LOAD_STEPS = 4
@@ -20,6 +20,13 @@ SOFT, NEAR_FAILURE, LIMP = 3.0, 20.0, 500.0  # compliances over the elastic one:
 FLAT = 0.005  # the gain in level, while the displacement doubles, that counts as none
 HARD = 50  # iterations
 MOST_CUTS, MOST_STEPS = 7, 200
+
+
+def near_failure(system: System, softness: float) -> str:
+    """A warning, if one is due, for ground that has become this many times more compliant."""
+    if system.supports.moving or system.linear or softness < NEAR_FAILURE:
+        return ""
+    return f"the ground is near failure: under the full load it has {100 / softness:.1f} % of its first stiffness"
 
 
 class Loading:
@@ -148,10 +155,7 @@ class Loading:
         return gained < FLAT * max(self.levels[-1], 0.1) or self.softness(halfway[-1]) > LIMP
 
     def success(self) -> Ending:
-        if self.pushed or self.system.linear or self.softness() < NEAR_FAILURE:
-            return Ending()
-        share = 100 / self.softness()
-        return Ending(warning=f"the ground is near failure: it ends with {share:.1f} % of its elastic stiffness")
+        return Ending(warning=near_failure(self.system, self.softness()))
 
     def failure(self) -> Ending:
         return Ending("collapsed", "the ground goes on moving without taking more load")

@@ -10,6 +10,7 @@ from fem3d.arrays import Floats
 
 STEP, SAFEST = 0.15, 100.0
 NUDGE = 1e-3
+FLOWING = 0.2  # of the model's height: a movement that is a failure, whatever the factor does
 
 
 class Weakening(Loading):
@@ -54,6 +55,11 @@ class Weakening(Loading):
         return (1 - self.moves[since] / self.moves[-1]) / gained
 
     def success(self) -> Ending:
+        if self.moves[-1] > FLOWING * np.ptp(self.system.layout.model.bounds[:, 2]):
+            cause = (
+                f"the ground moves {self.moves[-1]:.0f} m but goes on gaining strength, so there is no safety factor"
+            )
+            return Ending("not_converged", cause, remedy="If undrained soil dilates, give it psi 0 or undrained_b.")
         return Ending(warning=f"nothing fails with the strength divided by {SAFEST:g}, so there is no safety factor")
 
     def failure(self) -> Ending:
