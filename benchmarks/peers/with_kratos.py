@@ -30,8 +30,7 @@ def settings(**values: Any) -> Any:
 
 def material(layer: Layer, plastic: bool) -> dict[str, Any]:
     """With unit gravity and viscosity, half the volume as grains, and nothing compressible but the skeleton."""
-    law = kratos.KratosGlobals.GetConstitutiveLaw("GeoMohrCoulombLaw3D" if plastic else "LinearElastic3DLaw")
-    values = {"CONSTITUTIVE_LAW": law.Clone(), "YOUNG_MODULUS": float(layer.E), "POISSON_RATIO": layer.nu}
+    values: dict[str, Any] = {"YOUNG_MODULUS": float(layer.E), "POISSON_RATIO": layer.nu}
     values |= {"DENSITY_SOLID": 2 * (layer.weight - WATER), "DENSITY_WATER": 0.0, "POROSITY": 0.5}
     values |= {"BULK_MODULUS_SOLID": 1e20, "BULK_MODULUS_FLUID": 1e20, "BIOT_COEFFICIENT": 1.0}
     values |= {"RETENTION_LAW": "SaturatedLaw", "SATURATED_SATURATION": 1.0, "DYNAMIC_VISCOSITY": 1.0}
@@ -52,7 +51,9 @@ class Analysis:
             part.AddNodalSolutionStepVariable(named(name))
         self.nodes = [part.CreateNewNode(number, *at) for number, at in enumerate(grid.points.tolist(), start=1)]
         soils = [part.CreateNewProperties(number) for number in (1, 2)]
+        law = kratos.KratosGlobals.GetConstitutiveLaw("GeoMohrCoulombLaw3D" if plastic else "LinearElastic3DLaw")
         for soil, layer in zip(soils, LAYERS, strict=True):
+            soil.SetValue(kratos.CONSTITUTIVE_LAW, law.Clone())
             for name, value in material(layer, plastic).items():
                 soil.SetValue(named(name), value)
         for number, (nodes, layer) in enumerate(zip(grid.tets + 1, grid.layer, strict=True), start=1):
