@@ -10,14 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem3d.arrays import Floats
+from fem3d.elements.shapes import TRIANGLE_POINTS, TRIANGLE_WEIGHTS
 
 SHEAR_FACTOR = 5 / 6
 DRILLING = 1e-3  # share of the shear modulus that ties the rotation about the normal to the membrane's spin
 CHUNK = 256  # triangles worked on at once, so that the temporaries stay in the cache
 
-# Dunavant's six-point rule, exact to degree four, in barycentric coordinates.
-_POINTS = np.vstack([a + (1 - 3 * a) * np.eye(3) for a in (0.445948490915965, 0.091576213509771)])
-_WEIGHTS = np.repeat([0.223381589678011, 0.109951743655322], 3)
 _NEXT = [1, 2, 0]
 
 # Where the membrane's (u1, u2, spin) and the bending part's (w, slope 1, slope 2) stand among the local unknowns.
@@ -116,12 +114,12 @@ class _Triangles:
     def integrate(self, strains: Floats, moduli: Floats) -> Floats:
         """The stiffness that goes with strains (T, points, components, unknowns)."""
         shape = (len(strains), -1, strains.shape[-1])
-        weighted = (_WEIGHTS[:, None, None] * moduli) @ strains
+        weighted = (TRIANGLE_WEIGHTS[:, None, None] * moduli) @ strains
         return self.area[:, None, None] * (strains.reshape(shape).mT @ weighted.reshape(shape))
 
     def membrane_strains(self) -> Floats:
         """(T, points, 4, 18): e11, e22, 2 e12, and the rotation about the normal less the spin."""
-        strains = np.zeros((len(self.area), len(_POINTS), 4, 18))
+        strains = np.zeros((len(self.area), len(TRIANGLE_POINTS), 4, 18))
         gradients = self.gradients[..., :6]
         _symmetric_gradient(gradients, strains[:, :, :3, :12])
         strains[:, :, 3, :6], strains[:, :, 3, 6:12] = gradients[:, :, 1] / 2, -gradients[:, :, 0] / 2
@@ -130,11 +128,11 @@ class _Triangles:
 
     def bending_strains(self) -> Floats:
         """(T, points, 5, 20): three curvatures and two shear strains, for 6 deflections and 2 x 7 slopes."""
-        strains = np.zeros((len(self.area), len(_POINTS), 5, 20))
+        strains = np.zeros((len(self.area), len(TRIANGLE_POINTS), 5, 20))
         _symmetric_gradient(self.gradients, strains[:, :, :3, 6:])
         change_of_axes = np.einsum("tia,tbj->tijab", self.inverse, self.edges).reshape(-1, 4)
-        slopes = (change_of_axes @ _TIED_SLOPES).reshape(-1, 2, 2, len(_POINTS), 7)
-        strains[:, :, 3:, 6:] = slopes.transpose(0, 3, 1, 2, 4).reshape(-1, len(_POINTS), 2, 14)
+        slopes = (change_of_axes @ _TIED_SLOPES).reshape(-1, 2, 2, len(TRIANGLE_POINTS), 7)
+        strains[:, :, 3:, 6:] = slopes.transpose(0, 3, 1, 2, 4).reshape(-1, len(TRIANGLE_POINTS), 2, 14)
         strains[:, :, 3:, :6] = -self.gradients[..., :6]
         return strains
 
@@ -179,13 +177,18 @@ def _tied_slopes() -> Floats:
     along = np.repeat((corner[_NEXT] - corner)[:, 1:], 2, axis=0)
     shares = (1 + np.array([-1, 1]) / np.sqrt(3)) / 2
     tying = np.array([(1 - t) * corner[i] + t * corner[j] for i, j in enumerate(_NEXT) for t in shares])
-    of_basis = [np.einsum("pa,pak->pk", along, _shear_basis(tying)), np.tensordot(_WEIGHTS, _shear_basis(_POINTS), 1)]
-    of_shapes = [along[:, :, None] * _shapes(tying)[:, None], np.eye(2)[:, :, None] * (_WEIGHTS @ _SHAPES)]
+    of_basis = [
+        np.einsum("pa,pak->pk", along, _shear_basis(tying)),
+        np.tensordot(TRIANGLE_WEIGHTS, _shear_basis(TRIANGLE_POINTS), 1),
+    ]
+    of_shapes = [along[:, :, None] * _shapes(tying)[:, None], np.eye(2)[:, :, None] * (TRIANGLE_WEIGHTS @ _SHAPES)]
     coefficients = np.linalg.solve(np.vstack(of_basis), np.vstack(of_shapes).reshape(8, 14))
-    return (_shear_basis(_POINTS) @ coefficients).reshape(-1, 2, 2, 7).transpose(1, 2, 0, 3).reshape(4, -1)
+    return (_shear_basis(TRIANGLE_POINTS) @ coefficients).reshape(-1, 2, 2, 7).transpose(1, 2, 0, 3).reshape(4, -1)
 
 
-_SHAPES = _shapes(_POINTS)
-_DERIVATIVES = _derivatives(_POINTS)
+_SHAPES = _shapes(TRIANGLE_POINTS)
+_DERIVATIVES = _derivatives(TRIANGLE_POINTS)
 _TIED_SLOPES = _tied_slopes()
-_TO_CORNERS = np.linalg.solve((_POINTS.T * _WEIGHTS) @ _POINTS, _POINTS.T * _WEIGHTS)
+_TO_CORNERS = np.linalg.solve(
+    (TRIANGLE_POINTS.T * TRIANGLE_WEIGHTS) @ TRIANGLE_POINTS, TRIANGLE_POINTS.T * TRIANGLE_WEIGHTS
+)

@@ -11,6 +11,7 @@ from fem3d.case import Case, LineLoad
 from fem3d.case.members import on_members, size_round_piles
 from fem3d.meshing.features import on_raft
 from fem3d.meshing.layout import Block, Layout, Patch, Terrain
+from fem3d.meshing.pressing import edge_refinement
 from fem3d.meshing.sizefield import Band, SizeField, Spots
 
 STEEP = 0.15  # a slope of the ground that gets smaller elements
@@ -117,6 +118,17 @@ class Sizer:
         if not patch.on_raft:
             levels = self.terrain.span(0, patch.plan) if patch.z is None else (patch.z, patch.z)
             self._area(patch.plan, levels, stiff=patch.section != "loads")
+        if patch.section == "rafts" and patch.z is not None and len(self.axes) == 3:
+            self._pressed_edge(patch, patch.z)
+
+    def _pressed_edge(self, raft: Patch, z: float) -> None:
+        size = self._width(raft.plan) / self.rules.stiff_edge
+        places = shapely.get_coordinates(shapely.segmentize(self._free_edge(raft.plan), size / 3))
+        sizes = size * edge_refinement(self.case, raft.name, places + self.layout.origin[:2])
+        for depth, coarser in ((0, 1), (size, 1.5), (2 * size, 1.5)):  # the soil yields under the edge
+            if (finer := coarser * sizes < 0.8 * size).any():
+                points = np.column_stack([places[finer], np.full(finer.sum(), z - depth)])
+                self.spots.append(Spots(points, coarser * sizes[finer], np.zeros(len(points))))
 
     def _block(self, block: Block) -> None:
         lowest, highest = self.terrain.span(0, block.plan)
