@@ -18,7 +18,6 @@ from fem3d.analysis.initial import virgin_state
 from fem3d.analysis.layout import Layout
 from fem3d.analysis.model import Model
 from fem3d.analysis.system import System
-from fem3d.case.examples import example_files
 from fem3d.elements.elastic_matrix import hierarchical_matrix
 from fem3d.meshing.build import build_mesh
 from fem3d.verification.cases import varied
@@ -116,7 +115,7 @@ def footprint(folder: Path) -> None:
         row(f"Footprint {variant}, {size} unknowns: {name} over fem3d", f"{theirs.seconds / ours.seconds:.2f}", detail)
 
 
-def elastic_matrix(path: Path) -> sparse.csr_array:
+def elastic_matrix(path: str) -> sparse.csr_array:
     """The upper triangle of the last phase's elastic stiffness, with plates and without the held unknowns.
 
     The soil's part is in the hierarchical basis, which changes the values but not the pattern that decides the time.
@@ -132,7 +131,7 @@ def elastic_matrix(path: Path) -> sparse.csr_array:
 
 def pardiso(folder: Path) -> None:
     install_peers()
-    sparse.save_npz(folder / "labim.npz", elastic_matrix(example_files()["labim.yaml"]), compressed=False)
+    sparse.save_npz(folder / "labim.npz", elastic_matrix("labim.yaml"), compressed=False)
     factorising = min(peer("PARDISO", folder / "labim.npz")[1]["seconds"] for _ in range(2))
     ours, summary = solved("labim.yaml", repeats=2)
     detail = f"{ours.seconds:.1f} s and {factorising:.1f} s; {summary['mesh']['nodes']:,} nodes"

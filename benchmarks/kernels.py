@@ -68,7 +68,7 @@ def kernels() -> None:
     cycle, soil, cells = Corrector(system).cycle, system.blank(), system.tetrahedra.cells
     assert cycle.smoother is not None
     smoother, x, single = cycle.smoother, np.zeros(system.size), np.ones(system.split, np.float32)
-    coarse, geometry = np.ones(cycle.up.shape[1]), sum(array.nbytes for array in cells)
+    coarse, geometry = np.ones(len(cycle.coarse.order)), sum(array.nbytes for array in cells)
     batches = sum(each.unknowns.nbytes + each.numbers.nbytes for each in smoother.product.batches)  # type: ignore[attr-defined]
     work = {  # with the bytes that each cannot avoid moving
         "Coarse solve": (lambda: cycle.coarse.solve(coarse), 2 * cycle.coarse.factor.values.nbytes),

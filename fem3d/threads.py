@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import psutil
 from threadpoolctl import threadpool_limits
@@ -59,6 +59,13 @@ def each(task: Callable[[T], R], items: Sequence[T]) -> list[R]:
     except BaseException:
         wait([future for future in futures if not future.cancel()])
         raise
+
+
+def both(first: Callable[[], T], second: Callable[[], R]) -> tuple[T, R]:
+    """Two unlike tasks, side by side."""
+    tasks: list[Callable[[], Any]] = [first, second]
+    one, other = each(lambda task: task(), tasks)
+    return one, other
 
 
 def shares(count: int, least: int) -> list[slice]:

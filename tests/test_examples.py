@@ -48,3 +48,10 @@ def test_links_in_the_manual_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], path
+
+
+def test_python_finds_a_shipped_example_by_name_and_says_so(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    case = fem3d.load_case("labim.yaml")
+    assert case.title == "Labim Mall"
+    assert "shipped example" in case.warnings[0]

@@ -53,7 +53,8 @@ class Consolidation:
         self.stops = sorted({*self.phase.outputs, self.ramp, self.phase.duration or LONGEST} - {0.0})
         self.flow = Flow(self.system, driver.position.response)
         self.creeps = any(soil.creeps for soil in self.system.soil.in_use)
-        self.pace, self.drained = Pace(), np.zeros(self.system.pressures.count)
+        self.pace = Pace()
+        self.drained: Floats = np.zeros(self.system.pressures.count)
 
     def run(self, saved: Checkpoint | None) -> Ending:
         driver, cuts = self.driver, 0.0
@@ -98,7 +99,7 @@ class Consolidation:
         pace.peak, pace.size = flow.largest(response), max(flow.size(flow.pressure(response)), inherited)
         pace.dt = self.stops[0] / (8 if self.ramp else 32)
         if not self.ramp and (leak := flow.pressure(response) @ flow.outflow(response)) > 0:
-            pace.dt = min(pace.dt, 0.05 * pace.size**2 / leak)
+            pace.dt = min(pace.dt, 0.05 * pace.size**2 / float(leak))
         pace.dt = min(pace.dt, max(1.0, self.ramp / 32) if self.creeps else np.inf) / driver.refinement
         return Ending()
 

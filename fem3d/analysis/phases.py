@@ -16,6 +16,7 @@ from fem3d.analysis.model import Model
 from fem3d.analysis.outcome import state_at
 from fem3d.analysis.safety import Weakening
 from fem3d.analysis.state import Observer, Outcome, State
+from fem3d.arrays import Floats
 from fem3d.case import Stage
 
 UNEVEN = 1e-4  # of the largest nodal force: an imbalance after the K0 procedure that is worth a warning
@@ -82,7 +83,9 @@ def _drive(driver: Driver, resume: Checkpoint | None) -> Ending:
 
 def _reset(model: Model, state: State) -> State:
     """Displacements count from here; stresses and the structures' forces are kept."""
-    placed = {name: then - state.displacement[model.structures[name].nodes] for name, then in state.placed.items()}
+    placed: dict[str, Floats] = {
+        name: then - state.displacement[model.structures[name].nodes] for name, then in state.placed.items()
+    }
     return replace(state, displacement=np.zeros_like(state.displacement), placed=placed)
 
 

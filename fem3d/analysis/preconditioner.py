@@ -1,8 +1,5 @@
 """The multigrid cycle that stands in for the inverse of a phase's stiffness."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 
@@ -14,7 +11,7 @@ from fem3d.elements.elastic_product import ElasticProduct
 from fem3d.elements.shapes import TET_EDGES
 from fem3d.solvers.cholesky import Cholesky
 from fem3d.solvers.multigrid import Smoother, TwoLevel
-from fem3d.threads import each
+from fem3d.threads import both
 
 SMALL = 2500  # nodes: below this the whole matrix is factorised
 FLAT = 9.0  # an element's longest edge over its least height; a regular one has 1.22
@@ -48,11 +45,9 @@ class Preconditioner:
     def build(self, bulk: Floats, shear: Floats, extra: sparse.csr_array) -> TwoLevel:
         """For soil of these moduli, with the structures and springs in `extra`."""
         lame = bulk - 2 * shear / 3
-        jobs: list[Callable[[], Any]] = [
-            lambda: self._coarse_matrix(lame, shear, extra),
-            lambda: self._smoother(lame, shear, extra),
-        ]
-        matrix, smoother = each(lambda job: job(), jobs)
+        matrix, smoother = both(
+            lambda: self._coarse_matrix(lame, shear, extra), lambda: self._smoother(lame, shear, extra)
+        )
         if self.coarse is None or not np.array_equal(self._pattern, matrix.indices):
             self.coarse, self._pattern = Cholesky(matrix), matrix.indices
         self.coarse.factorise(matrix)

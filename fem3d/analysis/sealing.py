@@ -28,7 +28,7 @@ class Sealing:
         Once most elements have been crossed, those left are large ones far from the load, and are let be.
         """
         recent = self.frictional.any() and np.median(crossed[self.frictional]) < 1
-        self.share = self.frictional * recent * np.maximum(1 - crossed, 0)
+        self.share = np.where(self.frictional & recent, np.maximum(1 - crossed, 0), 0.0)
 
     @property
     def projects(self) -> bool:

@@ -17,7 +17,8 @@ from fem3d.analysis.supports import Supports
 from fem3d.arrays import Floats
 from fem3d.elements.shapes import GAUSS
 from fem3d.soils.base import Points, Trial
-from fem3d.threads import each, thread_count
+from fem3d.solvers.rows import SharedRows
+from fem3d.threads import both, each, thread_count
 
 PIECE = 20_000  # elements: the most that a thread strains before it returns their stresses
 
@@ -43,15 +44,15 @@ class Laws(NamedTuple):
 class System:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.soil, self.tetrahedra = layout, layout.soil, layout.tetrahedra
-        self.supports, self.pressures = Supports(layout), Pressures(layout)
-        self.sealing = Sealing(self.pressures)
-        self.split = 3 * layout.node_count
+        self.supports, self.split = Supports(layout), 3 * layout.node_count
+        self.pressures, structures = both(lambda: Pressures(layout), self._structures)
+        self.structural, self.locked_in = structures
+        self.sealing, self._structural_rows = Sealing(self.pressures), SharedRows(self.structural)
         self.size = self.split + self.pressures.count
         self.springs = [springs for structure in layout.structures for springs in structure.springs(layout)]
         self.relative = [(springs.relative @ layout.spreading).tocsr() for springs in self.springs]
         self.laws = Laws([soil.update for soil in self.soil.soils], [springs.respond for springs in self.springs])
         self.linear = not self.springs and all(soil.linear for soil in self.soil.in_use)
-        self.structural, self.locked_in = self._structures()
         self._corner_slots = np.arange(4 * len(layout.elements), dtype=np.int32).reshape(-1, 4)
         self._opening = self._gaps()
         self.gaps = self._opening and self._opening_at_unknowns()
@@ -142,7 +143,7 @@ class System:
     def resistance(self, response: Response) -> Floats:
         """All internal forces."""
         forces = self.locked_in - response.support
-        return forces + self.structural @ response.x[: self.split] if self.structural.nnz else forces
+        return forces + self._structural_rows @ response.x[: self.split] if self.structural.nnz else forces
 
     def largest_move(self, x: Floats) -> float:
         """The largest component of displacement."""

@@ -1,5 +1,6 @@
 """The data shipped with the package."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Literal
 
@@ -13,3 +14,12 @@ def data_folder(name: Literal["cases", "meshes"]) -> Path:
 def example_files() -> dict[str, Path]:
     """The shipped cases by file name."""
     return {path.name: path for path in sorted(data_folder("cases").glob("*.yaml"))}
+
+
+def find_case(path: Path, say: Callable[[str], None]) -> Path:
+    """The path itself, or the shipped example of exactly that name when there is no such file."""
+    example = example_files().get(str(path))
+    if example is None or path.exists():
+        return path
+    say(f"There is no {path} here: using the shipped example of that name. `fem3d new {path.stem}` copies it.")
+    return example

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from fem3d.case.case import Case, Origin, written
 from fem3d.case.document import Node, from_python, read_document
+from fem3d.case.examples import find_case
 from fem3d.case.merge import merge, override
 from fem3d.case.schema import translate
 from fem3d.spelling import suggest
@@ -110,8 +111,10 @@ def load_case(
         origin = Origin(path=path.path, scenario=scenario or path.scenario)
         root, folder = from_python(written(path), path.path and str(path.path)), Path()
     else:
-        origin = Origin(path=Path(path), scenario=scenario)
-        root, folder = read_extended(Path(path), origin.warnings), Path(path).parent
+        remarks: list[str] = []
+        found = find_case(Path(path), remarks.append)
+        origin = Origin(path=found, scenario=scenario, warnings=remarks)
+        root, folder = read_extended(found, remarks), found.parent
     if scenario is not None:
         root = _with_scenario(root, scenario)
     for dotted, value in (overrides or {}).items():

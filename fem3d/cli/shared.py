@@ -62,19 +62,15 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, Any]:
     return {key: parse(value, f"--set {key}={value}") for key, value in pairs}
 
 
-def find_case(path: Path) -> Path:
-    """The path itself, or the shipped example of exactly that name when there is no such file."""
-    from fem3d.case.examples import example_files
+def case_path(path: Path) -> Path:
+    """What CASE stands for, which may be a shipped example."""
+    from fem3d.case.examples import find_case
 
-    example = example_files().get(str(path))
-    if example is None or path.exists():
-        return path
-    say(f"There is no {path} here: using the shipped example of that name. `fem3d new {path.stem}` copies it.")
-    return example
+    return find_case(path, say)
 
 
 def open_case(path: Path, scenario: str | None = None, settings: Iterable[str] | None = None) -> "Case":
     """The case that CASE, --scenario and --set describe. The caller reports `case.warnings`."""
     from fem3d.case import load_case
 
-    return load_case(find_case(path), scenario, parse_settings(settings))
+    return load_case(case_path(path), scenario, parse_settings(settings))

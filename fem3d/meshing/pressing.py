@@ -14,7 +14,8 @@ POWER, FINEST = 2.5, 0.15
 def edge_refinement(case: Case, name: str, places: Floats) -> Floats:
     """The share of the usual size that is wanted at places (n, 2) on the raft's edge, in survey coordinates."""
     raft, outline = case.rafts[name], case.rafts[name].outline()
-    loads = [point for load in case.loads for point in case.point_loads(load) if abs(point.at[2] - raft.z) < 1e-3]
+    level = raft.z or 0.0
+    loads = [point for load in case.loads for point in case.point_loads(load) if abs(point.at[2] - level) < 1e-3]
     loads = [point for point in loads if point.force[2] < 0 and outline.dwithin(shapely.Point(point.at[:2]), 1e-3)]
     if not loads:
         return np.ones(len(places))

@@ -56,7 +56,7 @@ class Anderson:
             if follows:
                 np.subtract(residual[part], self.residual[part], out=change, dtype=np.float32)
                 np.subtract(target, self.target[part], out=self.target_changes[newest, part])
-                own = change @ (single - self.correction[part])
+                own = float(change @ (single - self.correction[part]))
             self.residual[part], self.target[part], self.correction[part] = residual[part], target, single
             return np.append(self.residual_changes[:used, part] @ single, [self.residual[part] @ single, own])
 

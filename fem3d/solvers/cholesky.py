@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from fem3d.arrays import Floats, Ints
-from fem3d.solvers import fronts
+from fem3d.solvers import fronts, sweeps
 from fem3d.solvers.elimination import analyse
 from fem3d.threads import each, thread_count
 
@@ -101,7 +101,7 @@ class Cholesky:
 
         def descend(part: Ints) -> Floats:
             own = x.copy()
-            fronts.forward(self.tree, self.factor, part, own, np.empty(longest))
+            sweeps.forward(self.tree, self.factor, part, own, np.empty(longest))
             return own
 
         copies = each(descend, self.parts)
@@ -112,7 +112,7 @@ class Cholesky:
                 rows = slice(*(self.factor.block * self.tree.first[[self.lowest[root], root + 1]]))
                 x[rows] = own[rows]
         x[self.top_rows] = top
-        for sweep in (fronts.forward, fronts.backward):
+        for sweep in (sweeps.forward, sweeps.backward):
             sweep(self.tree, self.factor, self.top, x, np.empty(longest))
-        each(lambda part: fronts.backward(self.tree, self.factor, part, x, np.empty(longest)), self.parts)
+        each(lambda part: sweeps.backward(self.tree, self.factor, part, x, np.empty(longest)), self.parts)
         return x.take(self.position)

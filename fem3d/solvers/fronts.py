@@ -1,4 +1,4 @@
-"""Kernels of the multifrontal Cholesky factorisation and of its triangular solves."""
+"""Kernels of the multifrontal Cholesky factorisation."""
 
 import ctypes
 from typing import Any, NamedTuple
@@ -124,47 +124,3 @@ def factorise_nodes(
         base[depth + 1] = base[depth] + (size - width) * (size - width + 1) // 2
         depth += 1
     return True
-
-
-@inline
-def _gather(tree: Tree, node: int, block: int, x: Floats, work: Floats) -> int:
-    count = 0
-    for i in range(tree.start[node], tree.start[node + 1]):
-        for j in range(block):
-            work[uint64(count)] = x[uint64(block * tree.rows[i] + j)]
-            count += 1
-    return count
-
-
-@kernel
-def forward(tree: Tree, factor: Factor, nodes: Ints, x: Floats, work: Floats) -> None:
-    """Solve with the lower triangle, in place, for the columns of these supernodes."""
-    block, values = factor.block, factor.values
-    for node in nodes:
-        size, at = _gather(tree, node, block, x, work), factor.offset[node]
-        for j in range(block * (tree.first[node + 1] - tree.first[node])):
-            solved = work[j] = work[j] * values[at]
-            column, below = uint64(at + 1), uint64(j + 1)
-            for i in range(uint64(size - j - 1)):
-                work[below + i] -= values[column + i] * solved
-            at += size - j
-        count = 0
-        for i in range(tree.start[node], tree.start[node + 1]):
-            for j in range(block):
-                x[uint64(block * tree.rows[i] + j)] = work[uint64(count)]
-                count += 1
-
-
-@kernel
-def backward(tree: Tree, factor: Factor, nodes: Ints, x: Floats, work: Floats) -> None:
-    """Solve with the upper triangle, in place, for the columns of these supernodes."""
-    block, values = factor.block, factor.values
-    for k in range(len(nodes) - 1, -1, -1):
-        node = nodes[k]
-        size, at = _gather(tree, node, block, x, work), factor.offset[node + 1]
-        for j in range(block * (tree.first[node + 1] - tree.first[node]) - 1, -1, -1):
-            at -= size - j
-            column, below, known = uint64(at + 1), uint64(j + 1), 0.0
-            for i in range(uint64(size - j - 1)):
-                known += values[column + i] * work[below + i]
-            x[block * tree.first[node] + j] = work[j] = (work[j] - known) * values[at]

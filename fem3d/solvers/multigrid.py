@@ -9,6 +9,7 @@ from scipy import sparse
 from fem3d.arrays import Floats
 from fem3d.jit import kernel
 from fem3d.solvers.cholesky import Cholesky
+from fem3d.solvers.rows import SharedRows
 from fem3d.threads import each
 
 DEGREE = 2
@@ -117,8 +118,8 @@ class TwoLevel:
 
     def __init__(self, smoother: Smoother | None, coarse: Cholesky, prolongation: sparse.csr_array) -> None:
         self.smoother, self.coarse = smoother, coarse
-        self.up = prolongation.astype(np.float32 if smoother else np.float64)
-        self.down = self.up.T.tocsr()
+        up = prolongation.astype(np.float32 if smoother else np.float64)
+        self.up, self.down = SharedRows(up), SharedRows(up.T.tocsr())
 
     def _correction(self, residual: Floats) -> Floats:
         return self.up @ self.coarse.solve(self.down @ residual).astype(residual.dtype, copy=False)

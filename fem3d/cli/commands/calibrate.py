@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from fem3d.cli.many import NoFigures, Resume, Scheduler, Workers, conclude, listed
-from fem3d.cli.shared import CaseArgument, JsonOption, ScenarioOption, SetOption, find_case, parse_settings
+from fem3d.cli.shared import CaseArgument, JsonOption, ScenarioOption, SetOption, case_path, parse_settings
 
 Readings = Annotated[Path, typer.Argument(metavar="READINGS", help="Measured settlements: a CSV file or a workbook.")]
 Output = Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR", help="Default: <case>_calibration.")]
@@ -52,7 +52,7 @@ def calibrate(
     from fem3d.plotting.report.study_tables import calibration_findings
 
     result = fem3d.calibrate(
-        find_case(case),
+        case_path(case),
         readings,
         output,
         fit=dict(map(_fitted, fit or ())),

@@ -10,7 +10,7 @@ from fem3d.cli.shared import (
     JsonOption,
     ScenarioOption,
     SetOption,
-    find_case,
+    case_path,
     parse_settings,
     print_json,
     print_table,
@@ -88,7 +88,7 @@ def check(
     from fem3d.case.overview import overview
     from fem3d.soils.notes import preconsolidation_profile
 
-    path, overrides = find_case(path), parse_settings(settings)
+    path, overrides = case_path(path), parse_settings(settings)
     case = load_case(path, scenario, overrides)
     model, warnings = _examine(case)
     if case.study or case.calibration:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fem3d.cli.many import NoFigures, Resume, Scheduler, Workers, conclude, listed
-from fem3d.cli.shared import CaseArgument, JsonOption, SetOption, find_case, parse_settings
+from fem3d.cli.shared import CaseArgument, JsonOption, SetOption, case_path, parse_settings
 from fem3d.errors import InputError
 
 Output = Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR", help="Default: <case>_study.")]
@@ -51,7 +51,7 @@ def study(
     from fem3d.plotting.report.study_tables import study_findings
 
     result = fem3d.study(
-        find_case(case),
+        case_path(case),
         output,
         scenarios=scenarios or (),
         sweep=sweep,
