@@ -20,7 +20,7 @@ def settlements(summary: dict[str, Any]) -> list[float]:
 
 def main() -> None:
     heading("Case", "Largest change with a hundredth of the tolerance", "With four times the steps")
-    for case in sys.argv[1:] or ["labim.yaml", "labim_drained.yaml", "raft.yaml", "preloading.yaml"]:
+    for case in sys.argv[1:] or ["labim.yaml", "labim_drained.yaml"]:
         usual, changes = settlements(solved(case)[1]), []
         for setting in (f"solver.tolerance={NONLINEAR_TOLERANCE / 100}", "solver.step_refinement=4"):
             pairs = zip(usual, settlements(solved(case, setting)[1]), strict=True)

@@ -132,7 +132,7 @@ def elastic_matrix(path: str) -> sparse.csr_array:
 def pardiso(folder: Path) -> None:
     install_peers()
     sparse.save_npz(folder / "labim.npz", elastic_matrix("labim.yaml"), compressed=False)
-    factorising = min(peer("PARDISO", folder / "labim.npz")[1]["seconds"] for _ in range(2))
-    ours, summary = solved("labim.yaml", repeats=2)
+    factorising = peer("PARDISO", folder / "labim.npz")[1]["seconds"]
+    ours, summary = solved("labim.yaml")
     detail = f"{ours.seconds:.1f} s and {factorising:.1f} s; {summary['mesh']['nodes']:,} nodes"
     row("All of coupled Labim over one PARDISO factorisation", f"{ours.seconds / factorising:.2f}", detail)

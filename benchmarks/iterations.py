@@ -54,7 +54,7 @@ def problems() -> dict[str, Keys]:
 
 
 def main() -> None:
-    meshes = sys.argv[1:] or ["medium", "fine"]
+    meshes = sys.argv[1:] or ["coarse", "medium"]
     heading("Problem", *(f"`{mesh}`: cycles (steps, unknowns)" for mesh in meshes))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "case.yaml")

@@ -11,11 +11,7 @@ AT_ONCE = (
     "phases=[{name: initial, type: k0},"
     " {name: all, type: plastic, activate: [A, B, C, D, columns_A, columns_B, columns_C, columns_D]}]"
 )
-MODELS = {
-    "Coupled": ["labim.yaml"],
-    "Drained": ["labim_drained.yaml"],
-    "Drained, at once": ["labim_drained.yaml", AT_ONCE],
-}
+MODELS = {"Coupled": ["labim.yaml"], "Drained": ["labim_drained.yaml"]}
 
 
 def largest(summary: dict[str, Any]) -> float:
@@ -25,18 +21,19 @@ def largest(summary: dict[str, Any]) -> float:
 def boreholes() -> None:
     heading("Largest settlement, mm (share of the mean)", *PLAXIS, "Mean")
     rows = {"PLAXIS, as printed": list(PLAXIS.values())}
-    for title, case in MODELS.items():
+    for title, case in (MODELS | {"Drained, all four blocks at once": ["labim_drained.yaml", AT_ONCE]}).items():
         rows[title] = [largest(solved(*case, scenario=name)[1]) for name in PLAXIS]
     for title, values in rows.items():
         row(title, *(f"{value:.1f} ({value / mean(values):.3f})" for value in values), f"{mean(values):.1f}")
 
 
 def meshes() -> None:
-    heading("Mesh", "Nodes", *(f"{title}: largest, mm" for title in MODELS), "Coupled: mean of B, mm")
+    heading("Mesh", "Nodes", "Largest settlement, mm", "Centre of B, mm", "Mean of B, mm")
     for mesh in ("very_coarse", "coarse", "medium", "fine", "very_fine"):
-        runs = [solved(*case, f"mesh.coarseness={mesh}")[1] for case in MODELS.values()]
-        of_b = 1e3 * runs[0]["phases"][-1]["rafts"]["B"]["mean_settlement"]
-        row(f"`{mesh}`", f"{runs[0]['mesh']['nodes']:,}", *(f"{largest(run):.1f}" for run in runs), f"{of_b:.1f}")
+        summary = solved("labim.yaml", f"mesh.coarseness={mesh}")[1]
+        last = summary["phases"][-1]
+        values = last["max_settlement"], last["probes"]["centre_B"]["settlement"], last["rafts"]["B"]["mean_settlement"]
+        row(f"`{mesh}`", f"{summary['mesh']['nodes']:,}", *(f"{1e3 * value:.1f}" for value in values))
 
 
 def stages() -> None:

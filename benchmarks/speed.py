@@ -12,11 +12,14 @@ from pathlib import Path
 from against_peers import footprint, pardiso
 from timing import FEM3D, heading, row, solved, timed
 
-SMALL, LARGE = "mesh.size=1", "mesh.size=0.4"  # about 300 thousand and 3 million unknowns
+from fem3d import load_case
+from fem3d.case.examples import example_files
+
+SMALL, LARGE = "mesh.size=2.25", "mesh.size=0.77"  # about 300 thousand and 3 million unknowns
 
 
 def scaling(_: Path) -> None:
-    (small, of_small), (large, of_large) = solved("labim.yaml", SMALL, repeats=2), solved("labim.yaml", LARGE)
+    (small, of_small), (large, of_large) = solved("labim.yaml", SMALL), solved("labim.yaml", LARGE)
     few, many = of_small["mesh"]["unknowns"], of_large["mesh"]["unknowns"]
     detail = f"{small.seconds:.0f} s and {large.seconds:.0f} s, {large.gigabytes:.1f} GB"
     row(f"Labim from {few:,} to {many:,} unknowns: growth in time", f"{large.seconds / small.seconds:.1f}", detail)
@@ -24,7 +27,7 @@ def scaling(_: Path) -> None:
 
 
 def threads(_: Path) -> None:
-    one, two = (solved("labim.yaml", threads=count, repeats=2)[0].seconds for count in (1, 2))
+    one, two = (solved("labim.yaml", threads=count)[0].seconds for count in (1, 2))
     row("Labim on two threads: gain over one", f"{one / two:.2f}", f"{two:.1f} s and {one:.1f} s")
     with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as other:
         try:
@@ -42,8 +45,16 @@ def starting(folder: Path) -> None:
         row(f"`fem3d {' '.join(words)}`", f"{timed([*FEM3D, *words], repeats=5).seconds:.2f} s", "")
 
 
+def examples(_: Path) -> None:
+    cases = [name for name, path in example_files().items() if load_case(path).phases]
+    seconds = {name: solved(name)[0].seconds for name in cases}
+    ratios = sorted(((taken / seconds["labim.yaml"], name) for name, taken in seconds.items()), reverse=True)
+    others = ", ".join(f"`{name}` {ratio:.1f}" for ratio, name in ratios[:4])
+    row("The slowest example over Labim", f"{ratios[0][0]:.1f}", others)
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (pardiso, footprint, scaling, threads, starting)}
+    parts = {part.__name__: part for part in (pardiso, footprint, scaling, threads, starting, examples)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}. Default: all.")
     chosen = parser.parse_args().parts or list(parts)

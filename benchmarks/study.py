@@ -6,25 +6,19 @@ its own `fem3d solve` on all cores. Neither draws figures, and a first solve, no
 
 import argparse
 import json
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from timing import FEM3D, timed
 
 import fem3d
-from fem3d.cli.shared import find_case
 
 
 def command(*arguments: object) -> Any:
-    line = [sys.executable, "-m", "fem3d", *map(str, arguments), "--no-figures", "--json"]
-    done = subprocess.run(line, capture_output=True, text=True)
-    if done.returncode:
-        raise SystemExit(done.stderr)
-    return json.loads(done.stdout)
+    return json.loads(timed([*FEM3D, *map(str, arguments), "--no-figures", "--json"]).output)
 
 
 def main() -> None:
@@ -33,7 +27,7 @@ def main() -> None:
     parser.add_argument("--case", type=Path, default=Path("raft.yaml"), help="a file or a shipped example")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     options = parser.parse_args()
-    case = [find_case(options.case), *(f"--set={each}" for each in options.set)]
+    case = [options.case, *(f"--set={each}" for each in options.set)]
     name, material = list(fem3d.load_case(case[0]).materials.items())[-1]
     key, values = f"materials.{name}.E", (material.E * np.geomspace(0.6, 1.6, options.runs)).round().tolist()
 

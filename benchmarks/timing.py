@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-THREADS, COLLAPSED = 2, 3
+THREADS, COLLAPSED = int(os.environ.get("BENCHMARK_THREADS", 2)), 3
 FEM3D = (sys.executable, "-m", "fem3d")
 
 

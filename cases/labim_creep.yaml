@@ -20,6 +20,8 @@ materials:
     OCR: 1.5           # ASSUMED
     nu_ur: 0.15        # ASSUMED: the default, as is K0nc = 1 - sin phi
 
+mesh: {coarseness: coarse}  # the doubt about OCR far outweighs that about the mesh
+
 phases:
   - {name: initial, type: k0}
   - {name: blocks_ABC, type: consolidation, duration: 2953, activate: [A, B, C, columns_A, columns_B, columns_C]}

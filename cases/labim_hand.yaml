@@ -78,6 +78,7 @@ volumes:
 loads:
   building: {rectangle: [0, 0, 66, 59], z: -4, pressure: 107.866}
 flow: {zmin: open}
+mesh: {coarseness: very_coarse}  # if it is solved: every one of the 27 layers takes its own elements
 
 phases:
   - {name: initial, type: k0}

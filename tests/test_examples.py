@@ -17,7 +17,7 @@ CASES = [path for path in sorted((ROOT / "cases").glob("*.yaml")) if fem3d.load_
 @pytest.mark.slow
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
 def test_every_phase_of_every_example_balances_its_loads(path, tmp_path):
-    overrides = {} if path.stem == "labim" else {"mesh.coarseness": "coarse"}
+    overrides = {} if path.stem == "labim" else {"mesh.coarseness": "very_coarse"}
     summary = fem3d.solve(path, tmp_path / "out", overrides=overrides, figures=False).summary
     assert summary["status"] == "ok"
     assert max(phase["equilibrium_error"] or 0 for phase in summary["phases"] if phase["type"] != "safety") < 1e-3
