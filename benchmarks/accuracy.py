@@ -1,6 +1,7 @@
-"""What the default tolerance and steps cost in accuracy: python benchmarks/accuracy.py [CASE]...
+"""What the default tolerance and steps cost in accuracy: python benchmarks/accuracy.py [CASE]
 
-Each case is solved again with a hundredth of the tolerance, and with four times the steps.
+The case is solved again with a hundredth of the tolerance, and with four times the steps. Each figure is the largest
+difference of the default run from that one, over all phases.
 """
 
 import sys
@@ -10,23 +11,27 @@ from timing import heading, row, solved
 
 from fem3d.analysis.driver import NONLINEAR_TOLERANCE
 
+SETTINGS = (f"solver.tolerance={NONLINEAR_TOLERANCE / 100}", "solver.step_refinement=4")
 
-def settlements(summary: dict[str, Any]) -> list[float]:
-    """In every phase after the first: the largest, and each raft's largest and mean."""
+
+def settlements(summary: dict[str, Any]) -> dict[str, list[float]]:
     phases = summary["phases"][1:]
     rafts = [raft for phase in phases for raft in phase["rafts"].values()]
-    return [each["max_settlement"] for each in phases + rafts] + [raft["mean_settlement"] for raft in rafts]
+    return {
+        "Largest in the model": [phase["max_settlement"] for phase in phases],
+        "Mean of each raft": [raft["mean_settlement"] for raft in rafts],
+        "Largest of each raft since it was placed": [raft["since_placed"]["max_settlement"] for raft in rafts],
+        "The same with the ground's movement before then": [raft["max_settlement"] for raft in rafts],
+    }
 
 
-def main() -> None:
-    heading("Case", "Largest change with a hundredth of the tolerance", "With four times the steps")
-    for case in sys.argv[1:] or ["labim.yaml", "labim_drained.yaml"]:
-        usual, changes = settlements(solved(case)[1]), []
-        for setting in (f"solver.tolerance={NONLINEAR_TOLERANCE / 100}", "solver.step_refinement=4"):
-            pairs = zip(usual, settlements(solved(case, setting)[1]), strict=True)
-            changes.append(max((ours / better - 1 for ours, better in pairs if better > 1e-3), key=abs))
-        row(f"`{case}`", *(f"{100 * change:+.2f} %" for change in changes))
+def main(case: str = "labim.yaml") -> None:
+    usual, others = settlements(solved(case)[1]), [settlements(solved(case, setting)[1]) for setting in SETTINGS]
+    heading("Settlement", "Against a hundredth of the tolerance", "Against four times the steps")
+    for title, values in usual.items():
+        changes = ([ours / better - 1 for ours, better in zip(values, other[title], strict=True)] for other in others)
+        row(title, *(f"{100 * max(each, key=abs):+.2f} %" for each in changes))
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

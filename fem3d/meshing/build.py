@@ -21,11 +21,14 @@ from fem3d.meshing.symmetry import varying_axes
 REMEDY = "Look for outlines, walls or beams that nearly touch or cross at a very small angle, and make them coincide."
 
 
-def build_mesh(case: Case, msh_path: Path | None = None, refinement: Spots | None = None, scale: float = 1.0) -> Mesh:
+def build_mesh(
+    case: Case, msh_path: Path | None = None, refinement: Spots | None = None, scale: float | None = None
+) -> Mesh:
     """The case's mesh, read from its file or made from its boreholes, and written to `msh_path` if that is given.
 
     A `refinement`, in the mesh's local coordinates, asks for smaller elements in places. A mesh file cannot take one.
-    `scale` multiplies the sizes that the case's coarseness stands for.
+    `scale` is given by a search that finds out where to refine. It multiplies the sizes that the case's coarseness
+    stands for, and leaves out the guess at where the soil will yield.
     """
     case.require_model(phases=False)
     if case.mesh.file and refinement:
@@ -38,19 +41,22 @@ def build_mesh(case: Case, msh_path: Path | None = None, refinement: Spots | Non
 
 def check_layout(case: Case, ground: Ground) -> list[str]:
     """Refuse what the mesher would before it starts Gmsh, and return its notes so far."""
-    sizer, field = _sized(case, ground, 1.0)
+    sizer, field = _sized(case, ground, None)
     refuse_oversized(sizer, field.nodes())
     return sizer.layout.notes
 
 
-def _sized(case: Case, ground: Ground, scale: float) -> tuple[Sizer, SizeField]:
+def _sized(case: Case, ground: Ground, scale: float | None) -> tuple[Sizer, SizeField]:
     layout, terrain = lay_out(case, ground)
     sizer = Sizer(case, layout, terrain, varying_axes(case, layout, terrain))
-    sizer.factor *= scale
+    if scale is None:
+        sizer.refine_pressed_edges()
+    else:
+        sizer.factor *= scale
     return sizer, balanced_field(sizer, layout.notes)
 
 
-def _from_boreholes(case: Case, refinement: Spots | None, scale: float) -> Mesh:
+def _from_boreholes(case: Case, refinement: Spots | None, scale: float | None) -> Mesh:
     ground = Ground(case)
     sizer, field = _sized(case, ground, scale)
     layout, terrain = sizer.layout, sizer.terrain

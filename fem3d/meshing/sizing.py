@@ -118,8 +118,12 @@ class Sizer:
         if not patch.on_raft:
             levels = self.terrain.span(0, patch.plan) if patch.z is None else (patch.z, patch.z)
             self._area(patch.plan, levels, stiff=patch.section != "loads")
-        if patch.section == "rafts" and patch.z is not None and len(self.axes) == 3:
-            self._pressed_edge(patch, patch.z)
+
+    def refine_pressed_edges(self) -> None:
+        """Where heavy columns crowd the edge of a raft."""
+        for patch in self.layout.patches:
+            if patch.section == "rafts" and patch.z is not None and len(self.axes) == 3:
+                self._pressed_edge(patch, patch.z)
 
     def _pressed_edge(self, raft: Patch, z: float) -> None:
         size = self._width(raft.plan) / self.rules.stiff_edge
