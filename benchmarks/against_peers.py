@@ -5,6 +5,7 @@ import subprocess
 import sys
 import venv
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -115,7 +116,7 @@ def footprint(folder: Path) -> None:
         row(f"Footprint {variant}, {size} unknowns: {name} over fem3d", f"{theirs.seconds / ours.seconds:.2f}", detail)
 
 
-def elastic_matrix(path: str) -> sparse.csr_array:
+def save_elastic_matrix(path: str, target: Path) -> None:
     """The upper triangle of the last phase's elastic stiffness, with plates and without the held unknowns.
 
     The soil's part is in the hierarchical basis, which changes the values but not the pattern that decides the time.
@@ -126,12 +127,13 @@ def elastic_matrix(path: str) -> sparse.csr_array:
     bulk, shear = system.layout.start_moduli
     soil = hierarchical_matrix(system.tetrahedra, bulk - 2 * shear / 3, shear, np.arange(system.layout.node_count))
     free = np.setdiff1d(np.arange(system.split), system.supports.held)
-    return sparse.triu((soil.tocsr() + system.structural)[free][:, free], format="csr")
+    sparse.save_npz(target, sparse.triu((soil.tocsr() + system.structural)[free][:, free], format="csr"), False)
 
 
 def pardiso(folder: Path) -> None:
     install_peers()
-    sparse.save_npz(folder / "labim.npz", elastic_matrix("labim.yaml"), compressed=False)
+    with ProcessPoolExecutor(1) as apart:  # later children would inherit this process's peak memory as their own
+        apart.submit(save_elastic_matrix, "labim.yaml", folder / "labim.npz").result()
     factorising = peer("PARDISO", folder / "labim.npz")[1]["seconds"]
     ours, summary = solved("labim.yaml")
     detail = f"{ours.seconds:.1f} s and {factorising:.1f} s; {summary['mesh']['nodes']:,} nodes"

@@ -38,6 +38,7 @@ loads:  # forces published, positions assumed
 
 flow: {zmax: open, zmin: open}
 mesh: {coarseness: medium}
+limits: {code: is1904_2021, structure: multi_storey, soil: plastic_clay}  # 125 mm and 1/300
 
 probes:  # the centre of each raft, and the middle of the clay under Block B
   centre_A: [39.84, 34.10, -4]

@@ -12,7 +12,6 @@ extends: labim.yaml
 title: Labim Mall, from the spread of five boreholes
 
 mesh: {coarseness: very_coarse}
-limits: {settlement: 125 mm, angular_distortion: 1/300}  # as in labim_hand.yaml: IS 1904, a raft on plastic clay
 
 study:
   parameters:
