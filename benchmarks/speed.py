@@ -15,7 +15,8 @@ from timing import FEM3D, heading, row, solved, timed
 from fem3d import load_case
 from fem3d.case.examples import example_files
 
-SMALL, LARGE = "mesh.size=2.25", "mesh.size=0.77"  # about 300 thousand and 3 million unknowns
+SMALL, LARGE = "mesh.size=2.25", "mesh.size=0.77"  # ten times apart in unknowns
+MIDDLING = "mesh.size=2"  # 300 thousand unknowns
 
 
 def scaling(_: Path) -> None:
@@ -23,7 +24,8 @@ def scaling(_: Path) -> None:
     few, many = of_small["mesh"]["unknowns"], of_large["mesh"]["unknowns"]
     detail = f"{small.seconds:.0f} s and {large.seconds:.0f} s, {large.gigabytes:.1f} GB"
     row(f"Labim from {few:,} to {many:,} unknowns: growth in time", f"{large.seconds / small.seconds:.1f}", detail)
-    row(f"Peak memory at {few:,} unknowns", f"{small.gigabytes:.2f} GB", "")
+    run, summary = solved("labim.yaml", MIDDLING)
+    row(f"Peak memory at {summary['mesh']['unknowns']:,} unknowns", f"{run.gigabytes:.2f} GB", "")
 
 
 def threads(_: Path) -> None:
